@@ -1,34 +1,31 @@
-"""Pooled scores of one channel's held-out predictions. There are many channels, so these must be cheap."""
+"""Pooled scores of each channel by subgroup. There are many, so these must be cheap."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import pandas as pd
 
-from eegspan.evaluation.metrics import fold_scores, metrics_table
-from eegspan.evaluation.predictions import held_out, is_classification
+from eegspan.evaluation.metrics import best_of, fold_scores
+from eegspan.evaluation.predictions import held_out
+from eegspan.evaluation.subgroups import shown_metrics
 
 
-def overall_scores(predictions: pd.DataFrame, seed: int) -> dict[str, Any]:
-    """The main metric with its interval, then two more."""
-    main, *others = _metrics(predictions)
-    scores = metrics_table(predictions.assign(fold=0), seed).set_index("metric")
-    interval = scores.loc[main, ["ci_low", "ci_high"]]
-    return {main: scores["pooled"][main], **interval, **scores["pooled"][others]}
-
-
-def level_scores(predictions: pd.DataFrame, levels: Sequence[object]) -> list[dict[str, Any]]:
-    """``level``, ``n`` and the metrics within each level but None, averaged over repeats."""
+def level_scores(predictions: pd.DataFrame, levels: Sequence[object]) -> pd.DataFrame:
+    """``model level n`` and the metrics within each level but None, averaged over repeats."""
     codes, names = pd.factorize(pd.Series(levels), sort=True)
-    if names.empty:
-        return []
+    tables = []
     # With levels in the place of folds, one pass scores them all.
-    (rows,) = held_out(predictions.assign(fold=codes)[codes >= 0]).values()
-    level_of_score = rows.drop_duplicates(["repeat", "fold"])["fold"].to_numpy()
-    scores = fold_scores(rows)[_metrics(predictions)].groupby(level_of_score).mean()
-    sizes = rows.groupby("fold")["person"].nunique()
-    return [{"level": name, "n": sizes[code], **scores.loc[code]} for code, name in enumerate(names)]
+    by_level = predictions.assign(fold=codes)[(codes >= 0) & predictions["fold"].notna()]
+    for model, rows in held_out(by_level).items():
+        level_of_score = rows.drop_duplicates(["repeat", "fold"])["fold"].to_numpy()
+        scores = fold_scores(rows)[shown_metrics(predictions)].groupby(level_of_score).mean()
+        who = {"model": model, "level": names[scores.index], "n": rows.groupby("fold")["person"].nunique()}
+        tables.append(pd.DataFrame(who).join(scores))
+    return pd.concat(tables, ignore_index=True)
 
 
-def _metrics(predictions: pd.DataFrame) -> list[str]:
-    return ["balanced_accuracy", "auc", "accuracy"] if is_classification(predictions) else ["mae", "r2", "r"]
+def level_floors(floors: pd.DataFrame, levels: Sequence[object]) -> pd.DataFrame:
+    """By level, ``floor_<metric>``: the best that any model of the predictions ``floors`` scores."""
+    by_level = level_scores(floors, levels).groupby("level")
+    return pd.DataFrame({level: best_of(own[shown_metrics(floors)]) for level, own in by_level}).T.add_prefix(
+        "floor_"
+    )

@@ -44,7 +44,8 @@ def positive_class(labels: Iterable[str], positive: str | None = None) -> str | 
 def balanced(shares: NDArray[np.float64], training_counts: Sequence[int]) -> NDArray[np.float64]:
     """By Bayes' rule, what (rows, classes) probabilities would be if all classes were equally common."""
     weights = shares / np.asarray(training_counts)
-    return weights / weights.sum(axis=-1, keepdims=True)
+    # Rounded, so that classes which are equally likely tie in an AUC.
+    return (weights / weights.sum(axis=-1, keepdims=True)).round(14)
 
 
 def _control_rank(label: str) -> int:

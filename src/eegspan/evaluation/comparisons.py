@@ -1,4 +1,4 @@
-"""Pairs of models compared by the corrected resampled t-test (Nadeau and Bengio 2003)."""
+"""Pairs of models compared by a t-test, corrected for shared training data (Nadeau and Bengio 2003)."""
 
 from itertools import combinations
 
@@ -12,11 +12,13 @@ COLUMNS = ["model_a", "model_b", "metric", "difference", "ci_low", "ci_high", "t
 TEST = "corrected resampled t"
 
 
-def comparisons_table(predictions: pd.DataFrame, n_people: int | None = None) -> pd.DataFrame:
+def comparisons_table(
+    predictions: pd.DataFrame, n_people: int | None = None, by_site: bool = False
+) -> pd.DataFrame:
     """One row per pair of models; ``difference`` is the pooled metric of ``model_a`` less ``model_b``'s.
 
     The interval is 95% and ``p`` two-sided; ``q`` is Benjamini and Hochberg's, over all pairs.
-    ``n_people`` counts training and test participants, in case some are never held out.
+    ``n_people`` and ``by_site`` are those of ``PairedTest``.
     """
     by_model = held_out(predictions)
     if len(by_model) < 2:
@@ -24,8 +26,8 @@ def comparisons_table(predictions: pd.DataFrame, n_people: int | None = None) ->
     first, keys = next(iter(by_model.values())), ["repeat", "fold", *PERSON, "true"]
     if not all(rows[keys].equals(first[keys]) for rows in by_model.values()):
         raise ValueError("Models can be compared only on the same participants and folds.")
-    test, metric = PairedTest(first, n_people or first["person"].nunique()), main_metric(predictions)
-    scores = {model: _row_scores(rows) for model, rows in by_model.items()}
+    test, metric = PairedTest(first, n_people, by_site), main_metric(predictions)
+    scores = {model: row_scores(rows) for model, rows in by_model.items()}
     pairs = [
         {"model_a": a, "model_b": b, "metric": metric, "test": TEST, **test(scores[a] - scores[b])}
         for a, b in combinations(scores, 2)
@@ -35,7 +37,8 @@ def comparisons_table(predictions: pd.DataFrame, n_people: int | None = None) ->
     return table
 
 
-def _row_scores(rows: pd.DataFrame) -> np.ndarray:
+def row_scores(rows: pd.DataFrame) -> np.ndarray:
+    """Each row's part in the main metric: whether its class is right, or its absolute error."""
     if is_classification(rows):
         return (rows["predicted"] == rows["true"]).to_numpy(float)
     return (rows["predicted"] - rows["true"]).abs().to_numpy(float)
@@ -45,56 +48,60 @@ class PairedTest:
     """Tests differences between two models' scores of the same rows.
 
     Both metrics are a mean over strata of a mean over participants: the strata are the classes, or there is
-    one. A fold deviates from the overall difference by the sum of its rows' deviations from their stratum's
-    mean. With equal, stratified folds that is the fold's own difference less the mean of all, as published;
-    it is also defined for a fold that lacks a class, and gives a small fold a small say.
+    one. The variance of that mean is estimated between participants, each with all their visits and repeats,
+    and with ``by_site`` between the folds too. ``n_people`` also counts those who are only trained on.
     """
 
-    def __init__(self, rows: pd.DataFrame, n_people: int) -> None:
-        rows = rows.assign(stratum=pd.factorize(rows["true"])[0] if is_classification(rows) else 0)
-        repeats = rows.groupby("repeat")
-        stratum_size = rows.groupby(["repeat", "stratum"])["weight"].transform("sum")
-        share_of_repeat = rows["weight"] / stratum_size / repeats["stratum"].transform("nunique")
-        self._share = share_of_repeat.to_numpy() / repeats.ngroups
-        self._stratum = rows["stratum"].to_numpy()
-        folds = rows.groupby(["repeat", "fold"])["person"]
-        # A fold that comes again in another repeat, as a site does, is no new evidence: it counts once.
-        test_sets = folds.agg(frozenset)
-        self._fold = pd.factorize(test_sets)[0][folds.ngroup()]
-        self._n_folds = self._fold.max() + 1
-        self._n_test = test_sets.map(len).mean()
-        self._n_train = n_people - self._n_test
+    def __init__(self, rows: pd.DataFrame, n_people: int | None = None, by_site: bool = False) -> None:
+        self._stratum = pd.factorize(rows["true"])[0] if is_classification(rows) else np.zeros(len(rows), int)
+        repeat, weight = pd.factorize(rows["repeat"])[0], rows["weight"].to_numpy()
+        sizes = np.zeros((repeat.max() + 1, self._stratum.max() + 1))
+        np.add.at(sizes, (repeat, self._stratum), weight)
+        self._share = weight / sizes[repeat, self._stratum] / (sizes > 0).sum(axis=1)[repeat] / len(sizes)
+        self._units = [pd.factorize(rows[name])[0] for name in ("person", "fold")[: 1 + by_site]]
+        n_tested = self._units[0].max() + 1
+        # Whoever is tested is trained on too, unless there is just one split.
+        self._correction = 1 + n_tested / (n_people or n_tested)
+
+    def mean(self, scores: np.ndarray) -> float:
+        return float(self._share @ scores)
 
     def __call__(self, differences: np.ndarray) -> dict[str, float]:
-        mean = float(self._share @ differences)
-        if self._n_folds < 2 or self._n_train <= 0:
+        mean = self.mean(differences)
+        variances, freedoms = zip(*(self._variance(differences, unit) for unit in self._units), strict=True)
+        error, freedom = np.sqrt(self._correction * np.max(variances)), min(freedoms)
+        if not differences.any():
+            return {"difference": mean, "ci_low": 0.0, "ci_high": 0.0, "statistic": 0.0, "p": 1.0}
+        if not error > 0 or freedom < 1:
             return {"difference": mean}
-        variance = self._fold_variance(differences, mean)
-        error = np.sqrt(variance * (1 / self._n_folds + self._n_test / self._n_train))
-        if not error > 0 and differences.any():
-            return {"difference": mean}
-        statistic = mean / error if error > 0 else 0.0
-        margin = stdtrit(self._n_folds - 1, 0.975) * error
-        p = 2 * stdtr(self._n_folds - 1, -abs(statistic))
+        margin = stdtrit(freedom, 0.975) * error
         return {
             "difference": mean,
             "ci_low": mean - margin,
             "ci_high": mean + margin,
-            "statistic": statistic,
-            "p": p,
+            "statistic": mean / error,
+            "p": 2 * stdtr(freedom, -abs(mean) / error),
         }
 
-    def _fold_variance(self, differences: np.ndarray, mean: float) -> float:
-        stratum_mean = np.bincount(self._stratum, self._share * differences) / np.bincount(
-            self._stratum, self._share
-        )
-        deviations = self._n_folds * self._share * (differences - stratum_mean[self._stratum])
-        between_folds = np.sum(np.bincount(self._fold, deviations) ** 2) / (self._n_folds - 1)
-        # Folds that agree exactly, as for a flawless model against the dummy, do not make a difference
-        # certain: the spread between participants stands in for theirs.
-        between_people = self._share @ (differences - mean) ** 2 / self._n_test
-        rounding = 1e-20 * (self._share @ differences**2)
-        return next((float(v) for v in (between_folds, between_people) if v > rounding), 0.0)
+    def _variance(self, differences: np.ndarray, unit: np.ndarray) -> tuple[float, float]:
+        """The variance of the mean if units are independent, and its degrees of freedom."""
+        share, stratum = self._share, self._stratum
+        of_stratum = np.bincount(stratum, share)
+        means = np.bincount(stratum, share * differences) / of_stratum
+        # A unit that is much of its class has pulled that class's mean towards itself.
+        cell = unit * len(of_stratum) + stratum
+        rest = 1 - np.bincount(cell, share)[cell] / of_stratum[stratum]
+        centre = np.where(rest > 1e-9, means[stratum], self.mean(differences))
+        deviations = share * (differences - centre) / np.sqrt(np.where(rest > 1e-9, rest, 1))
+        variance = np.sum(np.bincount(unit, deviations) ** 2)
+        # People who agree exactly, as for a flawless model against the dummy, do not make a difference
+        # certain: the spread between classes stands in for theirs.
+        rounding = 1e-20 * self.mean(differences**2)
+        if variance <= rounding:
+            variance = np.sum(np.bincount(unit, share * (differences - self.mean(differences))) ** 2)
+        # A few large sites are less evidence than as many of one size.
+        effective = 1 / np.sum(np.bincount(unit, share) ** 2)
+        return float(variance) if variance > rounding else 0.0, max(effective - 1, min(unit.max(), 1))
 
 
 def q_values(p: pd.Series) -> pd.Series:

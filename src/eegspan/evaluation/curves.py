@@ -8,8 +8,8 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from eegspan.evaluation.metrics import RESAMPLES
-from eegspan.evaluation.scorers import ClassificationScorer, defined_mean
+from eegspan.evaluation.scorers import ClassificationScorer, Scores, defined_mean, ratio
+from eegspan.evaluation.uncertainty import with_intervals
 
 FALSE_POSITIVE_RATES = np.linspace(0, 1, 401)
 _PEOPLE_PER_BIN, _FEWEST_BINS, _MOST_BINS = 12, 2, 10
@@ -62,14 +62,19 @@ def calibration_curve(rows: pd.DataFrame, label: str, balance: bool) -> tuple[np
     ) / total
 
 
-def brier_score(rows: pd.DataFrame, classes: Sequence[str], balance: bool, seed: int) -> dict[str, float]:
+def brier_score(
+    rows: pd.DataFrame, classes: Sequence[str], balance: bool, seed: int, by_site: bool = False
+) -> dict[str, float]:
     """The squared error summed over classes, its 95% interval, and that of always stating their shares."""
     weight, person = calibration_weights(rows, balance), rows["person"].to_numpy()
     is_true = rows["true"].to_numpy(object)[:, None] == np.array(classes, object)
     errors = ((rows[[f"p_{name}" for name in classes]].to_numpy() - is_true) ** 2).sum(axis=1)
-    by_person = np.column_stack([np.bincount(person, weight * errors), np.bincount(person, weight)])
-    rng = np.random.default_rng(seed)
-    sums = np.array([rng.choice(by_person, len(by_person)).sum(axis=0) for _ in range(RESAMPLES)])
-    low, high = np.quantile(sums[:, 0] / sums[:, 1], [0.025, 0.975])
+    strata = is_true.T if balance else np.ones((1, len(rows)), bool)
+    sums = np.array([[np.bincount(person, weight * own * part) for own in strata] for part in (errors, 1)])
+
+    def score(weights: np.ndarray) -> Scores:
+        return {"brier": defined_mean(ratio(*(sums @ weights)))}
+
+    brier, low, high = with_intervals(score, rows, seed, by_site)["brier"]
     floor = 1 - ((weight @ is_true) ** 2).sum()
-    return {"brier": weight @ errors, "ci_low": low, "ci_high": high, "no_signal": floor}
+    return {"brier": brier, "ci_low": low, "ci_high": high, "no_signal": floor}

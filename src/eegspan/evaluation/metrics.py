@@ -1,6 +1,6 @@
-"""Each model's metrics: over folds, pooled, and with a bootstrap interval over participants."""
+"""Each model's metrics: over folds, and pooled with an interval and a floor."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from itertools import pairwise
 
 import numpy as np
@@ -9,16 +9,19 @@ import pandas as pd
 from eegspan.evaluation.classes import ordered_classes, positive_class
 from eegspan.evaluation.predictions import held_out, is_classification
 from eegspan.evaluation.scorers import ClassificationScorer, RegressionScorer, Scores, defined_mean
+from eegspan.evaluation.uncertainty import CROSS_VALIDATED, Interval, as_share, with_intervals
 
 COLUMNS = ["model", "metric", "mean", "sd", "pooled", "ci_low", "ci_high"]
-RESAMPLES = 1000
-# People × resamples handled at once: bounds memory, and stays in the processor's cache.
-_BLOCK_SIZE = 2**17
+ERRORS = ("mae", "rmse")
+WITHOUT_BEST = ("coverage", "sensitivity", "specificity")
+"""More coverage is not better, and calling everyone one class gives a perfect sensitivity or specificity."""
 
 Scorer = Callable[[np.ndarray], Scores]
 
 
-def metrics_table(predictions: pd.DataFrame, seed: int, positive: str | None = None) -> pd.DataFrame:
+def metrics_table(
+    predictions: pd.DataFrame, seed: int, positive: str | None = None, by_site: bool = False
+) -> pd.DataFrame:
     """One row per model and metric; NaN where a value is undefined.
 
     ``mean`` and ``sd`` are over the folds where the metric is defined. ``pooled`` is over all held-out
@@ -26,16 +29,45 @@ def metrics_table(predictions: pd.DataFrame, seed: int, positive: str | None = N
     """
     table = []
     for model, rows in held_out(predictions).items():
-        scorer_of = _scorer_factory(rows, positive)
-        person, weight = rows["person"].to_numpy(), rows["weight"].to_numpy()
-        repeats = [(scorer_of(part), person[part], weight[part, None]) for part in _runs(rows, ["repeat"])]
-        n_people = person.max() + 1
-        folds = fold_scores(rows, positive)
-        pooled = _pool(repeats, np.ones((n_people, 1))).iloc[0]
-        resampled = pd.concat(_pool(repeats, counts) for counts in _resample(n_people, seed))
-        low, high = resampled.quantile(0.025), resampled.quantile(0.975)
-        table += [(model, m, folds[m].mean(), folds[m].std(), pooled[m], low[m], high[m]) for m in folds]
+        folds, pooled = fold_scores(rows, positive), pooled_scores(rows, seed, by_site, positive)
+        mean, sd = folds.mean(), folds.std()
+        table += [(model, metric, mean[metric], sd[metric], *pooled[metric]) for metric in folds]
     return pd.DataFrame(table, columns=COLUMNS)
+
+
+def pooled_scores(
+    rows: pd.DataFrame, seed: int, by_site: bool = False, positive: str | None = None
+) -> dict[str, Interval]:
+    """Of one model's rows from ``held_out``."""
+    scores = with_intervals(_pooling(rows, positive), rows, seed, by_site)
+    n_people = rows["person"].nunique()
+    # A fit learns the opposite of what its held-out fold has by chance, so noise scores below chance.
+    if is_classification(rows):
+        for metric, chance in {"auc": 0.5, "balanced_accuracy": 1 / rows["true"].nunique()}.items():
+            value, low, high = scores[metric]
+            scores[metric] = value, low, np.minimum(high + max(chance - value, 0), 1)
+    else:
+        value, low, high = scores["r"]
+        scores["r"] = value, low, np.maximum(high, np.tanh(1.96 * np.sqrt(CROSS_VALIDATED / n_people)))
+    return scores | {
+        metric: as_share(scores[metric], n) for metric, n in _people_behind(rows, positive).items()
+    }
+
+
+def best_scores(predictions: pd.DataFrame) -> dict[str, float]:
+    """For each metric, the best pooled score of any model."""
+    pooled = [
+        _pooling(rows)(np.ones((rows["person"].max() + 1, 1))) for rows in held_out(predictions).values()
+    ]
+    return best_of(pd.DataFrame([{metric: values[0] for metric, values in own.items()} for own in pooled]))
+
+
+def best_of(scores: pd.DataFrame) -> dict[str, float]:
+    """The best in each column of (models, metrics), or NaN for a metric that has no best."""
+    return {
+        str(metric): np.nan if metric in WITHOUT_BEST else own.min() if metric in ERRORS else own.max()
+        for metric, own in scores.items()
+    }
 
 
 def fold_scores(rows: pd.DataFrame, positive: str | None = None) -> pd.DataFrame:
@@ -71,17 +103,27 @@ def _whole_columns(rows: pd.DataFrame, names: list[str]) -> np.ndarray:
     return np.where(np.isnan(values).any(axis=0), np.nan, values)
 
 
-def _pool(repeats: list[tuple[Scorer, np.ndarray, np.ndarray]], counts: np.ndarray) -> pd.DataFrame:
-    """(resamples, metrics), averaged over repeats; ``counts`` (people, resamples) are the draws."""
-    scores = [scorer(counts[person] * weight) for scorer, person, weight in repeats]
-    return pd.DataFrame({m: defined_mean(np.stack([repeat[m] for repeat in scores])) for m in scores[0]})
+def _pooling(rows: pd.DataFrame, positive: str | None = None) -> Scorer:
+    """From (people, weightings) weights to each metric's mean over repeats."""
+    scorer_of = _scorer_factory(rows, positive)
+    person, weight = rows["person"].to_numpy(), rows["weight"].to_numpy()
+    repeats = [(scorer_of(part), person[part], weight[part, None]) for part in _runs(rows, ["repeat"])]
+
+    def pool(weights: np.ndarray) -> Scores:
+        scores = [scorer(weights[people] * own) for scorer, people, own in repeats]
+        return {metric: defined_mean(np.stack([repeat[metric] for repeat in scores])) for metric in scores[0]}
+
+    return pool
 
 
-def _resample(n_people: int, seed: int) -> Iterator[np.ndarray]:
-    """Blocks of (people, resamples) counts. Every model of an analysis gets the same ones."""
-    rng = np.random.default_rng(seed)
-    block = max(16, _BLOCK_SIZE // n_people)
-    for start in range(0, RESAMPLES, block):
-        size = min(block, RESAMPLES - start)
-        cells = rng.integers(n_people, size=(size, n_people)) * size + np.arange(size)[:, None]
-        yield np.bincount(cells.ravel(), minlength=n_people * size).reshape(n_people, size).astype(float)
+def _people_behind(rows: pd.DataFrame, positive: str | None) -> dict[str, float]:
+    """For each metric that is a share, how many people it rests on. A mean over classes has the rarest's."""
+    everyone = rows["person"].nunique()
+    if not is_classification(rows):
+        return {"coverage": everyone}
+    sizes = rows.groupby("true")["person"].nunique()
+    behind = dict.fromkeys(["balanced_accuracy", "macro_f1", "auc", "sensitivity"], sizes.min() * len(sizes))
+    behind |= {"accuracy": everyone, "specificity": everyone}
+    if (chosen := positive_class(sizes.index, positive)) is not None:
+        behind |= {"sensitivity": sizes[chosen], "specificity": sizes.drop(chosen).sum()}
+    return behind

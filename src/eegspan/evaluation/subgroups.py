@@ -1,36 +1,53 @@
-"""Scores within each level of a participants' column."""
+"""Pooled scores beside their floors: overall, and within each level of a participants' column."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import pandas as pd
 
-from eegspan.evaluation.metrics import metrics_table
-from eegspan.evaluation.predictions import PERSON, is_classification
+from eegspan.evaluation.metrics import best_scores, pooled_scores
+from eegspan.evaluation.predictions import held_out, is_classification
+
+
+def shown_metrics(predictions: pd.DataFrame) -> list[str]:
+    """The main metric, then two more."""
+    return ["balanced_accuracy", "auc", "accuracy"] if is_classification(predictions) else ["mae", "r2", "r"]
+
+
+def brief_scores(rows: pd.DataFrame, seed: int, by_site: bool) -> dict[str, Any]:
+    """Of one model's rows from ``held_out``, the ``shown_metrics``, the first with its interval."""
+    main, *others = shown_metrics(rows)
+    scores = pooled_scores(rows, seed, by_site)
+    first = dict(zip([main, "ci_low", "ci_high"], scores[main], strict=True))
+    return first | {metric: scores[metric][0] for metric in others}
+
+
+def floor_scores(floors: pd.DataFrame) -> dict[str, float]:
+    """``floor_<metric>``: the best that any model of the predictions ``floors`` scores."""
+    best = best_scores(floors)
+    return {f"floor_{metric}": best[metric] for metric in shown_metrics(floors)}
 
 
 def subgroup_table(
-    predictions: pd.DataFrame, levels: Mapping[str, Sequence[object]], seed: int
+    predictions: pd.DataFrame,
+    floors: pd.DataFrame,
+    levels: Mapping[str, tuple[Sequence[object], Sequence[object]]],
+    seed: int,
+    by_site: bool = False,
 ) -> pd.DataFrame:
-    """``levels`` has, for each column to split by, the value of each row of ``predictions``.
+    """``levels`` has, for each column to split by, its value in each row of ``predictions`` and ``floors``.
 
-    The columns are ``by level n model``, the main metric with its interval, then further pooled metrics.
+    The columns are ``by level n model``, the ``brief_scores`` and their floors.
     """
-    classifies = is_classification(predictions)
-    main, *others = ("balanced_accuracy", "accuracy", "auc") if classifies else ("mae", "r2", "r")
-    held_out, table = predictions["fold"].notna(), []
-    for column, values in levels.items():
-        # Folds play no part in a pooled score, and scoring each one would take most of the time.
-        for level, rows in predictions[held_out].assign(fold=0).groupby(pd.Series(values)[held_out]):
-            who = {"by": column, "level": level, "n": len(rows.drop_duplicates(PERSON))}
-            for model, own in metrics_table(rows, seed).set_index("metric").groupby("model", sort=False):
-                row = {
-                    **who,
-                    "model": model,
-                    main: own["pooled"][main],
-                    **own.loc[main, ["ci_low", "ci_high"]],
-                }
-                row |= {metric: own["pooled"][metric] for metric in others}
-                if not classifies:
-                    row["mean_gap"] = rows.loc[rows["model"] == model, "gap"].mean()
-                table.append(row)
+    table = []
+    for column, (values, floor_values) in levels.items():
+        without_eeg = dict(list(floors.groupby(pd.Series(floor_values))))
+        for level, members in predictions.groupby(pd.Series(values)):
+            if not (by_model := held_out(members)):
+                continue
+            floor = floor_scores(without_eeg[level])
+            for model, rows in by_model.items():
+                who = {"by": column, "level": level, "n": rows["person"].nunique(), "model": model}
+                gap = {"mean_gap": rows["gap"].mean()} if "gap" in rows else {}
+                table.append(who | brief_scores(rows, seed, by_site) | gap | floor)
     return pd.DataFrame(table)

@@ -5,11 +5,10 @@ import pandas as pd
 from scipy.special import stdtr
 
 from eegspan.evaluation.comparisons import PairedTest, q_values
+from eegspan.evaluation.uncertainty import CROSS_VALIDATED
 
 EXTREME_SHARE = 0.2
 GROUPS = ("bottom", "top")
-# Any two people each help to predict the other. So a chance likeness counts twice, and doubles the variance.
-_CROSS_VALIDATED = 2
 _TABLE_ROUNDING = 1e-5  # predictions are written with six digits
 
 
@@ -42,18 +41,20 @@ def _welch(bottom: np.ndarray, top: np.ndarray) -> dict[str, float]:
     variances = np.array([group.sem() ** 2 for group in groups])
     t = p = np.nan
     if variances.sum() > 0 and np.ptp(np.r_[bottom, top]):
-        t = (means[1] - means[0]) / np.sqrt(_CROSS_VALIDATED * variances.sum())
+        t = (means[1] - means[0]) / np.sqrt(CROSS_VALIDATED * variances.sum())
         p = 2 * stdtr(variances.sum() ** 2 / np.sum(variances**2 / (sizes - 1)), -abs(t))
     return {"n_bottom": sizes[0], "n_top": sizes[1], "bottom": means[0], "top": means[1], "t": t, "p": p}
 
 
-def compare_fit(ranks: pd.DataFrame, raw: pd.DataFrame, n_people: int) -> list[dict[str, object]]:
+def compare_fit(
+    ranks: pd.DataFrame, raw: pd.DataFrame, n_people: int, by_site: bool = False
+) -> list[dict[str, object]]:
     """For r and for the MSE over the target's variance, both values and the corrected resampled t-test."""
-    test = PairedTest(ranks, n_people)
+    test = PairedTest(ranks, n_people, by_site)
     results: list[dict[str, object]] = []
     for metric, row_scores in (("r", _correlation_terms), ("relative_mse", _squared_errors)):
         first, second = row_scores(ranks), row_scores(raw)
-        pooled = {"ranks": test(first)["difference"], "raw": test(second)["difference"]}
+        pooled = {"ranks": test.mean(first), "raw": test.mean(second)}
         results.append({"metric": metric, **pooled, **test(first - second)})
     return results
 

@@ -12,7 +12,7 @@ from eegspan.io.bids import Selection, entities
 from eegspan.io.store import State, write_state
 from eegspan.jobs.quality_table import quality_rows
 from eegspan.jobs.shared.harness import require_key
-from eegspan.jobs.shared.prediction_table import balancing_counts
+from eegspan.jobs.shared.prediction_table import class_counts
 from eegspan.jobs.shared.stored_fits import validation_in
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.descriptions import is_simulated
@@ -71,7 +71,7 @@ def _model(plan: Plan, own: AnalysisPlan, model: str, scores: pd.Series) -> Stat
         "input": setup.input and _input(setup.input),
         "covariates": setup.covariates,
         "has_reference": bool(setup.reference),
-        "class_counts": balancing_counts(own, model, fit.train),
+        "class_counts": class_counts(own, fit.train) if own.balances and model != "dummy" else {},
         "score": None if pd.isna(score := scores.get(setup.label)) else float(score),
     }
     if own.predicts_age:

@@ -1,5 +1,7 @@
 """The no-signal floor."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,14 +11,20 @@ from eegspan.models.sample import Sample
 
 
 class Dummy(Model):
-    """The training participants' mean, or their class frequencies."""
+    """The training participants' median, or their class frequencies."""
 
     def fit(self, sample: Sample, training: Training) -> Fitted:
-        y = np.eye(training.n_classes)[training.y] if training.n_classes else training.y
-        validation = np.empty(y.shape)
+        def constant(y: NDArray[Any]) -> NDArray[np.float64]:
+            if training.n_classes:
+                return np.bincount(y, minlength=training.n_classes) / len(y)
+            return np.asarray(np.median(y))
+
+        everyone = constant(training.y)
+        validation = np.empty((len(training.y), *everyone.shape))
         for train, held_out in training.splits:
-            validation[held_out] = y[train].mean(axis=0)
-        return Fitted({"mean": np.asarray(y.mean(axis=0))}, validation)
+            validation[held_out] = constant(training.y[train])
+        # Stored fits have the constant under this name.
+        return Fitted({"mean": everyone}, validation)
 
     def predict(self, state: State, sample: Sample) -> NDArray[np.float64]:
         return np.repeat(state["mean"][None], len(sample), axis=0)

@@ -1,6 +1,5 @@
 """Fit any model to named targets and predict with it: classes, inner folds and intervals."""
 
-import math
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,13 +11,13 @@ from eegspan.errors import InputError, some
 from eegspan.folds import Person, deal_folds
 from eegspan.io.store import State
 from eegspan.models.base import Model, Splits, Training
+from eegspan.models.intervals import FEWEST_ERRORS, calibrate_intervals, prediction_interval
 from eegspan.models.sample import Sample
 
 if TYPE_CHECKING:
     from eegspan.norms.options import Adjusting
 
 INNER_FOLDS = 5
-INTERVAL = 0.9
 _FEWEST_BLOCKS = 3
 
 
@@ -45,16 +44,22 @@ def fit_model(
 ) -> Result:
     """Text targets classify. Inner folds come from ``split_seed``, and keep ``blocks`` (sites) whole."""
     classes = sorted(set(targets)) if isinstance(targets[0], str) else []
-    y = np.searchsorted(classes, targets) if classes else np.asarray(targets, dtype=float)
+    y: NDArray[Any] = np.searchsorted(classes, targets) if classes else np.asarray(targets, dtype=float)
     if log_target:
         y = np.log(y)
     strata = targets if classes else [""] * len(targets)
     splits = inner_splits(sample.people, strata, blocks, seed if split_seed is None else split_seed)
     fitted = model.fit(sample, Training(y, len(classes), splits, seed, adjusting, reference, checkpoint))
     state: State = {"classes": classes, "input": sample.input, "axes": sample.axes, "learned": fitted.state}
+    notices = list(fitted.notices)
     if not classes:
-        state |= {"log_target": log_target, "half_width": conformal_half_width(fitted.validation - y)}
-    return Result(state, fitted.notices, np.exp(fitted.validation) if log_target else fitted.validation)
+        state |= {"log_target": log_target, "intervals": calibrate_intervals(y, fitted.validation)}
+        if sample.input and np.isfinite(fitted.validation).sum() < FEWEST_ERRORS:
+            notices.append(
+                f"With fewer than {FEWEST_ERRORS} inner predictions to calibrate them on, its prediction "
+                "intervals are the whole training range."
+            )
+    return Result(state, notices, np.exp(fitted.validation) if log_target else fitted.validation)
 
 
 def predict_columns(model: Model, state: State, sample: Sample) -> dict[str, NDArray[np.float64]]:
@@ -63,10 +68,14 @@ def predict_columns(model: Model, state: State, sample: Sample) -> dict[str, NDA
     if state["classes"]:
         columns = {f"p_{name}": output[:, index] for index, name in enumerate(state["classes"])}
     else:
-        width = state["half_width"]
-        columns = {"predicted": output, "lower": output - width, "upper": output + width}
+        if "intervals" in state:
+            ends = prediction_interval(state["intervals"], output)
+        else:  # stored by eegspan 0.1.0
+            ends = output - state["half_width"], output + state["half_width"]
         if state["log_target"]:
-            columns = {name: np.exp(values) for name, values in columns.items()}
+            # Rounded, so that an end of the training range is that value again.
+            output, ends = np.exp(output), (_rounded(np.exp(ends[0])), _rounded(np.exp(ends[1])))
+        columns = {"predicted": output, "lower": ends[0], "upper": ends[1]}
     finite = np.isfinite(np.stack(list(columns.values()))).all(axis=0)
     if wild := [
         person[1] for person, fine in zip(sample.people, np.atleast_1d(finite), strict=True) if not fine
@@ -89,7 +98,5 @@ def inner_splits(
     return [(np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)) for fold in np.unique(folds)]
 
 
-def conformal_half_width(errors: NDArray[np.float64]) -> float:
-    """The error that ``INTERVAL`` of new participants stay within; with too few errors, the largest."""
-    sizes = np.sort(np.abs(errors[np.isfinite(errors)]))
-    return float(sizes[min(math.ceil((len(sizes) + 1) * INTERVAL), len(sizes)) - 1])
+def _rounded(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.array([float(f"{value:.13g}") for value in values])

@@ -91,6 +91,7 @@ class AnalysisPlan:
         self.prediction_key: Callable[[str], str] = cache(self._prediction_key)
         self.fit: Callable[[str, int, int], Fit] = cache(self._fit)
         self.final_fit: Callable[[str], Fit] = cache(self._final_fit)
+        self.to_predict: Callable[[int, int], list[int]] = cache(self._to_predict)
         self._lent = cache(self._lent_rows)
 
     @cached_property
@@ -103,6 +104,20 @@ class AnalysisPlan:
     @property
     def predicts_age(self) -> bool:
         return self.analysis.target == "age" and not self.classes
+
+    @property
+    def balances(self) -> bool:
+        return bool(self.classes) and self.analysis.balance
+
+    @property
+    def by_site(self) -> bool:
+        """Whether each fold is a site, or another value of a column, that its fit has never seen."""
+        return self.analysis.cv.by is not None
+
+    @cached_property
+    def n_people(self) -> int:
+        """How many are cross-validated."""
+        return len({self.cohort.visits[row].person for row in self.roster.learners})
 
     def notices(self) -> list[str]:
         notices = [*self.roster.notices, *self.splits.notices()]
@@ -119,7 +134,7 @@ class AnalysisPlan:
             )
         return notices
 
-    def to_predict(self, repeat: int, fold: int) -> list[int]:
+    def _to_predict(self, repeat: int, fold: int) -> list[int]:
         """The fold's own people, with any further visits of theirs, and those who are in no fold."""
         return [
             row for row in self.roster.rows if self.splits.predicts(self.cohort.visits[row], repeat, fold)
@@ -192,7 +207,7 @@ class AnalysisPlan:
             setup.model.options.model_dump(mode="json"),
             setup.adjusting and asdict(setup.adjusting),
         ]
-        unused: tuple[str, ...] = () if setup.adjusting else ("eegspan.norms.",)
+        unused: tuple[str, ...] = () if setup.adjusting else ("eegspan.norms.adjust", "eegspan.norms.options")
         if not getattr(setup.model, "selects", False):
             unused += ("eegspan.models.shared.selection",)
         parts = {

@@ -1,12 +1,13 @@
-"""The answer to the first question of an analysis: did any model beat the floors?"""
+"""The answer to the first question of an analysis: does EEG beat the best guess without it?"""
 
 from dataclasses import dataclass
 
 import pandas as pd
 
 from eegspan.errors import some
+from eegspan.evaluation.metrics import ERRORS
 from eegspan.evaluation.predictions import FLOORS
-from eegspan.report.layouts import ERRORS, FALSE_DISCOVERY_RATE, decimals, fixed, interval, probability
+from eegspan.report.layouts import FALSE_DISCOVERY_RATE, decimals, fixed, interval, probability
 
 _METRIC_WORDS = {"mae": "mean absolute error", "balanced_accuracy": "balanced accuracy"}
 
@@ -18,10 +19,13 @@ class Answer:
     details: list[str]
 
 
-def answer(metric: str, metrics: pd.DataFrame, comparisons: pd.DataFrame, chance: float | None) -> Answer:
-    """A model beats a floor if it is better on ``metric`` and the pair's q is below the discovery rate.
+def answer(
+    metric: str, metrics: pd.DataFrame, comparisons: pd.DataFrame, added: pd.DataFrame, balanced: bool = True
+) -> Answer:
+    """Yes if a model is better than both floors, or adds to them, with a q below the discovery rate.
 
-    ``chance`` is the balanced accuracy of guessing. Uneven folds can push both floors below it.
+    Each way errs in one direction of a two-sided test, so both together keep its level. Unless classes are
+    ``balanced``, the floors are not the best guess for the metric, and beating them does not count.
     """
     sign = -1 if metric in ERRORS else 1
     scores = metrics[metrics["metric"] == metric].set_index("model")
@@ -34,13 +38,19 @@ def answer(metric: str, metrics: pd.DataFrame, comparisons: pd.DataFrame, chance
 
     gains = _gains(comparisons, sign).reindex(pd.MultiIndex.from_product([ranked, FLOORS]))
     beaten = ((gains["gain"] > 0) & (gains["q"] < FALSE_DISCOVERY_RATE)).unstack().loc[ranked]
-    winners, best = list(beaten.index[beaten.all(axis=1)]), ranked[0]
+    winners, best = list(beaten.index[beaten.all(axis=1) & balanced]), ranked[0]
+    added = added.dropna(subset="gain").sort_values("gain", ascending=False, kind="stable").set_index("model")
+    adders = list(added.index[(added["gain"] > 0) & (added["q"] < FALSE_DISCOVERY_RATE)])
     if winners:
         headline = f"Yes: {some(winners, 4)} beat both dummy and confounds."
+    elif adders:
+        headline = f"Yes, together with the confounds: {some(adders, 4)} added to the best guess without EEG."
+        if (gains["gain"].unstack().min(axis=1) < 0).all():
+            headline += " Alone, every model scored worse than that guess."
     elif gains["q"].isna().all():
         headline = "It cannot be told: the folds allow no test against dummy and confounds."
     else:
-        headline = "No model is shown to beat both dummy and confounds."
+        headline = "No model is shown to beat the best guess without EEG, alone or with the confounds."
 
     digits = decimals(metric, scores["pooled"])
     details = []
@@ -53,11 +63,14 @@ def answer(metric: str, metrics: pd.DataFrame, comparisons: pd.DataFrame, chance
         details += [
             _against(floor, scores["pooled"][floor], gains.loc[model, floor], digits) for floor in FLOORS
         ]
-        if chance is not None and model in winners and own["ci_low"] <= chance:
-            details.append(f"Yet its interval is not above {chance:.2f}, the score of guessing.")
+    if not balanced:
+        details.append(
+            "Under balance: false the baselines are not tuned to this metric, so only a gain counts."
+        )
+    details += [_with_confounds(model, added.loc[model], digits) for model in [*adders, *added.index][:1]]
     if len(ranked) > 1:
         details.append("Picking the best of several models flatters it: expect somewhat less on new data.")
-    return Answer(bool(winners), headline, details + unscored)
+    return Answer(bool(winners or adders), headline, details + unscored)
 
 
 def _gains(comparisons: pd.DataFrame, sign: int) -> pd.DataFrame:
@@ -69,8 +82,16 @@ def _gains(comparisons: pd.DataFrame, sign: int) -> pd.DataFrame:
     return pd.DataFrame(gains, index=["gain", "low", "high", "q"]).T
 
 
+def _with_confounds(model: str, added: pd.Series, digits: int) -> str:
+    gain = added.rename({"ci_low": "low", "ci_high": "high"})
+    against = _against(added["baseline"], added["without_eeg"], gain, digits)
+    return f"Together with the confounds, {model} scores {fixed(added['with_eeg'], digits)}. {against}"
+
+
 def _against(floor: str, level: float, gain: pd.Series, digits: int) -> str:
     start = f"Against {floor} ({fixed(level, digits)}) it"
+    if gain["gain"] == 0:
+        return f"{start} scores the same."
     if gain["gain"] < 0:
         size = f"is worse by {fixed(-gain['gain'], digits)} {interval(-gain['high'], -gain['low'], digits)}"
     else:

@@ -3,37 +3,39 @@
 import pandas as pd
 
 from eegspan.evaluation.classes import positive_class
-from eegspan.evaluation.predictions import PERSON, is_classification
+from eegspan.evaluation.predictions import held_out, is_classification
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
 
 
-def comparisons_note(predictions: pd.DataFrame) -> str:
-    note = (
-        "Corrected resampled t-test (Nadeau and Bengio), two-sided. q is p adjusted for the false discovery "
-        f"rate over all pairs (Benjamini and Hochberg), in bold below {FALSE_DISCOVERY_RATE}."
-    )
-    members = predictions[["repeat", "fold", *PERSON]].dropna().drop_duplicates()
-    if not members.duplicated(["repeat", "fold"]).any():
-        note += (
-            " With one participant per fold, this test finds differences too readily: prefer 5 or 10 folds."
-        )
-    return note
-
-
-def metrics_note(predictions: pd.DataFrame, positive: str | None = None) -> str:
-    """How to read the metrics of these predictions. It names the positive class."""
-    rows = predictions[predictions["fold"].notna()]
-    if not is_classification(predictions):
-        meaning, ranking = "Coverage is the share of true values inside the 90% prediction interval.", "r"
-    elif (chosen := positive_class(rows["true"].unique(), positive)) is None:
-        meaning, ranking = (
-            "AUC, sensitivity and specificity are means over classes, each against the rest.",
-            "AUC",
-        )
-    else:
-        meaning, ranking = f"For sensitivity and specificity, the positive class is {chosen}.", "AUC"
+def comparisons_note(by: str | None = None) -> str:
+    """``by`` is the column whose values are the folds, if there is one."""
+    between = f"between participants and between the values of {by}" if by else "between participants"
     return (
-        f"{len(rows.drop_duplicates(PERSON)):,} participants, each predicted while held out. Intervals are "
-        f"from a bootstrap over participants; the best is in bold. {meaning} Pooled {ranking} is biased "
-        "downwards for a model without signal, so compare it with the dummy's."
+        f"Two-sided t-test, with the variance {between} corrected for shared training data (Nadeau and "
+        "Bengio). q is p adjusted for the false discovery rate over all pairs (Benjamini and Hochberg), in "
+        f"bold below {FALSE_DISCOVERY_RATE}."
+    )
+
+
+def added_note(predictions: pd.DataFrame) -> str:
+    return (
+        "Each model's prediction combined with that of confounds inside every training fold, against the "
+        "better of the two baselines. A positive gain is what EEG adds. The test is that of the comparisons, "
+        "and q is over the rows." + " Classes are always balanced here." * is_classification(predictions)
+    )
+
+
+def metrics_note(predictions: pd.DataFrame, by: str | None = None, positive: str | None = None) -> str:
+    """How to read the metrics of these predictions. It names the positive class."""
+    [rows] = held_out(predictions[predictions["model"] == predictions["model"].iloc[0]]).values()
+    if not is_classification(predictions):
+        meaning = "Coverage is the share of true values inside the 90% prediction interval."
+    elif (chosen := positive_class(rows["true"].unique(), positive)) is None:
+        meaning = "AUC, sensitivity and specificity are means over classes, each against the rest."
+    else:
+        meaning = f"For sensitivity and specificity, the positive class is {chosen}."
+    return (
+        f"{rows['person'].nunique():,} participants, each predicted while held out. Intervals allow for who "
+        f"was tested and who was trained on{f', and for which values of {by} took part' * bool(by)}; the "
+        f"best score is in bold. {meaning} The floor is the best score without EEG on each metric."
     )

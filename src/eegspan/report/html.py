@@ -6,11 +6,11 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from eegspan.evaluation.predictions import FLOORS, PERSON, is_classification, main_metric
+from eegspan.evaluation.predictions import FLOORS, PERSON, held_out, main_metric
 from eegspan.io.atomic import write_text
 from eegspan.report import standard_captions
 from eegspan.report.answer import answer
-from eegspan.report.captions import comparisons_note, metrics_note
+from eegspan.report.captions import added_note, comparisons_note, metrics_note
 from eegspan.report.deviations import deviation_summary, feature_names
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE, comparisons_layout, metrics_layout, plain_layout
 from eegspan.report.overview import AnalysisOverview, ExtraOverview, NormOverview, Overview
@@ -56,17 +56,18 @@ def _analysis(tables: Path, about: AnalysisOverview) -> dict[str, Any]:
     metrics = read_tsv(tables / f"{about.name}_metrics.tsv")
     comparisons = read_tsv(tables / f"{about.name}_comparisons.tsv")
     with_floor = comparisons["model_a"].isin(FLOORS) | comparisons["model_b"].isin(FLOORS)
-    people, scored = predictions[PERSON], predictions["fold"].isna()
-    chance = 1 / predictions["true"][~scored].nunique() if is_classification(predictions) else None
+    added = read_tsv(tables / f"{about.name}_added.tsv")
     return {
         "about": about,
-        "answer": answer(main_metric(predictions), metrics, comparisons, chance),
-        "n_held_out": len(people[~scored].drop_duplicates()),
+        "answer": answer(main_metric(predictions), metrics, comparisons, added, about.balanced),
+        "n_held_out": held_out(predictions)["dummy"]["person"].nunique(),
+        "added": plain_layout(added) if len(added) else None,
+        "added_note": added_note(predictions),
         "metrics": metrics_layout(metrics),
-        "metrics_note": metrics_note(predictions, about.positive),
+        "metrics_note": metrics_note(predictions, about.by, about.positive),
         "against_floors": comparisons_layout(comparisons[with_floor]),
         "among_models": None if with_floor.all() else comparisons_layout(comparisons[~with_floor]),
-        "comparisons_note": comparisons_note(predictions),
+        "comparisons_note": comparisons_note(about.by),
         "extras": [_extra(tables, extra) for extra in about.extras],
     }
 

@@ -5,12 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from eegspan.evaluation.metrics import ERRORS, best_of
 from eegspan.report.headings import CELL_WORDS, METRIC_NAMES, heading
 
 MISSING = "n/a"
-ERRORS = ("mae", "rmse")
-# More coverage is not better, and calling everyone one class gives a perfect sensitivity or specificity.
-_WITHOUT_BEST = ("coverage", "sensitivity", "specificity")
 _UNITLESS = ("hedges_g", "rho", "fits", "resamples", "t", "icc_2_1", "icc_2_k", "r_whole", "r_with_pearson")
 FALSE_DISCOVERY_RATE = 0.05
 
@@ -35,11 +33,12 @@ def metrics_layout(metrics: pd.DataFrame) -> Layout:
     """Models down and metrics across, once over folds and once pooled."""
     over_folds = {model: [Cell(model)] for model in metrics["model"].unique()}
     pooled = {model: [Cell(model)] for model in over_folds}
-    names = list(metrics["metric"].unique())
+    names, floor = list(metrics["metric"].unique()), [Cell("Floor, without EEG")]
     for name in names:
         column = metrics[metrics["metric"] == name].set_index("model").reindex(list(over_folds))
         digits = decimals(name, column["pooled"])
-        best_mean, best_pooled = _best(name, column["mean"]), _best(name, column["pooled"])
+        best_mean, best_pooled = (best_of(column[key].to_frame(name))[name] for key in ("mean", "pooled"))
+        floor += [Cell(fixed(column["floor"].max(), digits))] if "floor" in column else []
         for row in column.itertuples():
             spread = "" if pd.isna(row.sd) else f" ± {fixed(row.sd, digits)}"
             bounds = interval(row.ci_low, row.ci_high, digits)
@@ -50,7 +49,7 @@ def metrics_layout(metrics: pd.DataFrame) -> Layout:
         [False] + [True] * len(names),
         {
             "Mean ± SD over folds": list(over_folds.values()),
-            "Pooled over participants [95% interval]": list(pooled.values()),
+            "Pooled over participants [95% interval]": [*pooled.values(), *[floor] * ("floor" in metrics)],
         },
     )
 
@@ -114,12 +113,6 @@ def probability(p: float) -> str:
     return "< 0.001" if p < 0.001 else fixed(p, 3)
 
 
-def _best(metric: str, values: pd.Series) -> float:
-    if metric in _WITHOUT_BEST:
-        return np.nan
-    return values.min() if metric in ERRORS else values.max()
-
-
 def _is_interval(names: list[str]) -> bool:
     stem = names[0].removesuffix("_low") if names else ""
     return names == [f"{stem}_low", f"{stem}_high"] and not names[0].startswith("as_")
@@ -138,7 +131,7 @@ def _plain(column: pd.Series) -> list[Cell]:
 
 def _digits(name: str, values: pd.Series) -> int:
     """Two for what has no unit. Else enough for three digits of a typical value, less any that are all 0."""
-    if name in _UNITLESS or (name in METRIC_NAMES and name not in ERRORS):
+    if name in _UNITLESS or name.removeprefix("floor_") in METRIC_NAMES.keys() - ERRORS:
         return 2
     most = _three_digits(values)
     return next(digits for digits in range(most + 1) if values.round(digits).equals(values.round(most)))

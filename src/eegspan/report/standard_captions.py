@@ -2,9 +2,10 @@
 
 ANALYSIS_TABLES = {
     "metrics": "Each model's scores: the mean and SD over folds, and pooled over the held-out participants "
-    "with a 95% bootstrap interval. dummy and confounds are baselines that read no EEG.",
+    "with a 95% interval. dummy and confounds are baselines that read no EEG.",
     "comparisons": "Each pair of models by the corrected resampled t-test. q is p adjusted for the false "
     "discovery rate over all pairs.",
+    "added": "What EEG adds: each model together with the confounds, against the best guess without EEG.",
 }
 ANALYSIS_FIGURES = {
     "scores": "Each model's score over all held-out participants, with its 95% interval. The lines mark the "

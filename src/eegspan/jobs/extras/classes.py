@@ -26,11 +26,12 @@ def run(plan: Plan, name: str, output: Output) -> None:
     by_model = held_out(read_predictions(plan.layout.table(f"{name}_predictions")))
     output.table("confusion", pd.concat(_confusion(model, rows, classes) for model, rows in by_model.items()))
 
-    # Its probabilities are never balanced. The diagonals and `no_signal` stand for it.
+    # The diagonals and `no_signal` stand for it.
     del by_model["dummy"]
     seed = derive_seed(plan.study.seed, "bootstrap")
     scores = [
-        {"model": model, **brier_score(rows, classes, balance, seed)} for model, rows in by_model.items()
+        {"model": model, **brier_score(rows, classes, balance, seed, own.by_site)}
+        for model, rows in by_model.items()
     ]
     output.table("brier", pd.DataFrame(scores))
 

@@ -9,6 +9,7 @@ from eegspan.report.tables import read_predictions, read_tsv
 
 def run(plan: Plan, name: str, output: Output) -> None:
     predictions = read_predictions(plan.layout.table(f"{name}_predictions"))
-    table = with_mann_whitney(read_tsv(plan.layout.table(f"{name}_comparisons")), predictions)
+    comparisons = read_tsv(plan.layout.table(f"{name}_comparisons"))
+    table = with_mann_whitney(comparisons, predictions, plan.analysis(name).n_people)
     output.table("pairwise", table)
     draw_pairwise(output.figure("pairwise"), table, output.simulated)

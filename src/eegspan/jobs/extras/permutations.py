@@ -13,10 +13,9 @@ from eegspan.evaluation.curves import pooled_score
 from eegspan.evaluation.permutation import against_chance, exchange
 from eegspan.evaluation.predictions import held_out
 from eegspan.io.store import State
-from eegspan.jobs.shared.identities import identities
 from eegspan.jobs.shared.output import Output
-from eegspan.jobs.shared.prediction_table import balanced_columns, balancing_counts, outcome_columns
-from eegspan.jobs.shared.stored_fits import as_output
+from eegspan.jobs.shared.prediction_table import balanced_outputs, table_of
+from eegspan.jobs.shared.stored_fits import Columns, as_output
 from eegspan.models.fitting import fit_model, predict_columns
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.code import code_digest
@@ -51,8 +50,11 @@ def run(plan: Plan, name: str, output: Output) -> None:
 
 def refitted_scores(own: AnalysisPlan, models: Sequence[str]) -> list[float]:
     """Each model's pooled balanced accuracy, from fits that are not stored. Members come first."""
-    folds = [part for split in own.splits.all() for part in _predict_fold(own, models, *split)]
-    by_model = held_out(pd.concat(folds, ignore_index=True))
+    folds = {split: _predict_fold(own, models, *split) for split in own.splits.all()}
+    outputs = {model: {split: fold[model] for split, fold in folds.items()} for model in models}
+    if own.balances:
+        outputs = {model: balanced_outputs(own, model, fits) for model, fits in outputs.items()}
+    by_model = held_out(table_of(own, outputs))
     return [pooled_score(by_model[model], own.classes, _METRIC) for model in models]
 
 
@@ -84,12 +86,11 @@ def _shuffled(plan: Plan, own: AnalysisPlan, seed: int) -> AnalysisPlan:
     return AnalysisPlan(plan.study, own.name, own.models, cohort)
 
 
-def _predict_fold(own: AnalysisPlan, models: Sequence[str], repeat: int, fold: int) -> list[pd.DataFrame]:
-    rows = sorted(set(own.to_predict(repeat, fold)).intersection(own.roster.learners))
-    truth = [own.targets[row] for row in rows]
+def _predict_fold(own: AnalysisPlan, models: Sequence[str], repeat: int, fold: int) -> dict[str, Columns]:
+    rows = own.to_predict(repeat, fold)
     validation: dict[str, np.ndarray] = {}
     outputs: dict[str, np.ndarray] = {}
-    tables = []
+    columns: dict[str, Columns] = {}
     for model in models:
         setup, fit = own.models[model], own.fit(model, repeat, fold)
         train, new = replace(own.sample(model, fit.train), people=fit.persons), own.sample(model, rows)
@@ -107,10 +108,6 @@ def _predict_fold(own: AnalysisPlan, models: Sequence[str], repeat: int, fold: i
             adjusting=adjusting,
             reference=own.sample(model, fit.reference, adjusting.fit_covariates) if adjusting else None,
         )
-        columns = predict_columns(setup.model, state, new)
-        outputs[model] = as_output(columns, state["classes"])
-        shares = pd.DataFrame(balanced_columns(columns, balancing_counts(own, model, fit.train)))
-        shares = shares.reindex(columns=[f"p_{label}" for label in own.classes], fill_value=0.0)
-        tables.append(outcome_columns(shares, own.classes, truth).assign(model=model))
-    who = identities(own.cohort, rows).assign(repeat=repeat, fold=fold)
-    return [who.join(table) for table in tables]
+        columns[model] = predict_columns(setup.model, state, new)
+        outputs[model] = as_output(columns[model], state["classes"])
+    return columns

@@ -2,7 +2,8 @@
 
 from eegspan.digest import derive_seed
 from eegspan.evaluation.subgroups import subgroup_table
-from eegspan.jobs.shared.identities import rows_of
+from eegspan.jobs.shared.floors import floor_predictions
+from eegspan.jobs.shared.identities import values_of
 from eegspan.jobs.shared.output import Output
 from eegspan.plan.extras.scores import subgroup_columns
 from eegspan.plan.study_plan import Plan
@@ -11,9 +12,14 @@ from eegspan.report.tables import read_predictions
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    predictions = read_predictions(plan.layout.table(f"{name}_predictions"))
-    visits = [plan.cohort.visits[row] for row in rows_of(plan.cohort, predictions)]
-    levels = {column: [visit.values[column] for visit in visits] for column in subgroup_columns(plan, name)}
-    table = subgroup_table(predictions, levels, derive_seed(plan.study.seed, "bootstrap"))
+    own, predictions = plan.analysis(name), read_predictions(plan.layout.table(f"{name}_predictions"))
+    floors = floor_predictions(plan, own)
+    levels = {
+        column: (values_of(own.cohort, predictions, column), values_of(own.cohort, floors, column))
+        for column in subgroup_columns(plan, name)
+    }
+    table = subgroup_table(
+        predictions, floors, levels, derive_seed(plan.study.seed, "bootstrap"), own.by_site
+    )
     output.table("subgroups", table)
     draw_subgroups(output.figure("subgroups"), table, output.simulated)

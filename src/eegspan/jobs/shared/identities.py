@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from eegspan.io.participants import Value
 from eegspan.plan.cohort import Cohort
 
 
@@ -15,6 +16,11 @@ def with_sessions(table: pd.DataFrame, cohort: Cohort, rows: Sequence[int]) -> p
     """A last column ``session``, if any of ``rows`` is one visit of a participant."""
     sessions = [cohort.visits[row].session for row in rows]
     return pd.concat([table, pd.DataFrame({"session": sessions})], axis=1) if any(sessions) else table
+
+
+def values_of(cohort: Cohort, table: pd.DataFrame, column: str) -> list[Value]:
+    """A participants' column, for each row of a table that has these columns."""
+    return [cohort.visits[row].values[column] for row in rows_of(cohort, table)]
 
 
 def rows_of(cohort: Cohort, table: pd.DataFrame) -> list[int]:

@@ -15,24 +15,61 @@ from eegspan.jobs.shared.stored_fits import Columns, read_predictions, read_vali
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.study_plan import Plan
 
+Split = tuple[int, int]
+Outputs = dict[Split, Columns]
+"""By repeat and fold, a fit's columns for the rows that the plan has it predict."""
+
 
 def prediction_table(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
-    means = pd.concat({model: _mean_over_fits(plan, own, model) for model in own.models}, names=["model"])
-    models, repeats, rows = (means.index.get_level_values(level).tolist() for level in range(3))
-    learners, visits = set(own.roster.learners), own.cohort.visits
+    outputs = {}
+    for model, setup in own.models.items():
+        fits = read_predictions(plan, own.name, model)
+        for split, columns in fits.items() if own.predicts_age else ():
+            columns["expected_gap"] = expected_gap(
+                _numbers(own, own.fit(model, *split).train),
+                read_validation(plan, own.name, model, *split),
+                _numbers(own, own.to_predict(*split)),
+                smooth=own.analysis.gap_correction == "gam",
+            )
+        outputs[setup.label] = balanced_outputs(own, model, fits) if own.balances else fits
+    return table_of(own, outputs, own.balances)
+
+
+def table_of(own: AnalysisPlan, outputs: Mapping[str, Outputs], balanced: bool = False) -> pd.DataFrame:
+    """A row for each label, repeat and visit. Someone only scored gets the mean of a repeat's fits."""
+    splits, visits, learners = own.splits.all(), own.cohort.visits, set(own.roster.learners)
+    predicted = [(split[0], row) for split in splits for row in own.to_predict(*split)]
+    places, place = np.unique(predicted, axis=0, return_inverse=True)
+    # A class that a fit never saw has probability 0.
+    absent = {f"p_{name}": 0.0 for name in own.classes} or dict.fromkeys(["lower", "upper"], np.nan)
+    names = [*absent, *(name for fits in outputs.values() for columns in fits.values() for name in columns)]
+
+    def mean_over_fits(fits: Outputs, name: str) -> NDArray[np.float64]:
+        parts = [
+            np.broadcast_to(fits[split].get(name, absent.get(name, np.nan)), len(own.to_predict(*split)))
+            for split in splits
+        ]
+        return np.bincount(place, np.concatenate(parts)) / np.bincount(place)
+
+    means = {
+        name: np.concatenate([mean_over_fits(fits, name) for fits in outputs.values()])
+        for name in dict.fromkeys(names)
+    }
+    repeats, rows = np.tile(places.T, len(outputs)).tolist()
     folds = [
         own.splits.folds(repeat)[visits[row].person] if row in learners else None
-        for repeat, row in zip(repeats, rows, strict=True)
+        for repeat, row in places.tolist()
     ]
-    table = pd.DataFrame(
-        {
-            "model": [own.models[model].label for model in models],
-            "repeat": repeats,
-            "fold": pd.array(folds, "Int64"),
-        }
-    ).join(identities(own.cohort, rows))
-    outcomes = outcome_columns(means.reset_index(drop=True), own.classes, [own.targets[row] for row in rows])
-    return with_sessions(table.join(outcomes), own.cohort, rows)
+    first = {
+        "model": np.repeat(list(outputs), len(places)),
+        "repeat": repeats,
+        "fold": pd.array(folds * len(outputs), "Int64"),
+    }
+    outcomes = outcome_columns(pd.DataFrame(means), own.classes, [own.targets[row] for row in rows])
+    if balanced and "dummy" in outputs:
+        outcomes.loc[first["model"] == "dummy", "predicted"] = _one_guess(own)
+    table = pd.concat([pd.DataFrame(first), identities(own.cohort, rows), outcomes], axis=1)
+    return with_sessions(table, own.cohort, rows)
 
 
 def outcome_columns(means: pd.DataFrame, classes: Sequence[str], targets: Sequence[Value]) -> pd.DataFrame:
@@ -54,10 +91,16 @@ def outcome_columns(means: pd.DataFrame, classes: Sequence[str], targets: Sequen
     return table
 
 
-def balancing_counts(own: AnalysisPlan, model: str, train: Sequence[int]) -> dict[str, int]:
-    """By column, the training rows of each class. Empty where probabilities are left as they are."""
-    balances = own.classes and own.analysis.balance and model != "dummy"
-    return dict(Counter(f"p_{own.targets[row]}" for row in train)) if balances else {}
+def class_counts(own: AnalysisPlan, train: Sequence[int]) -> dict[str, int]:
+    """By column, the training rows of each class. Empty for a regression."""
+    return dict(Counter(f"p_{own.targets[row]}" for row in train)) if own.classes else {}
+
+
+def balanced_outputs(own: AnalysisPlan, model: str, fits: Outputs) -> Outputs:
+    return {
+        split: balanced_columns(columns, class_counts(own, own.fit(model, *split).train))
+        for split, columns in fits.items()
+    }
 
 
 def balanced_columns(columns: Columns, counts: Mapping[str, int]) -> Columns:
@@ -67,25 +110,17 @@ def balanced_columns(columns: Columns, counts: Mapping[str, int]) -> Columns:
     return dict(zip(columns, shares.T, strict=True))
 
 
-def _mean_over_fits(plan: Plan, own: AnalysisPlan, model: str) -> pd.DataFrame:
-    """By repeat and row. Someone in a fold has one fit; someone only scored gets the mean of a repeat's."""
-    parts = []
-    for (repeat, fold), columns in read_predictions(plan, own.name, model).items():
-        rows = own.to_predict(repeat, fold)
-        columns = balanced_columns(columns, balancing_counts(own, model, own.fit(model, repeat, fold).train))
-        # A class that this fit never saw has probability 0.
-        part = pd.DataFrame({f"p_{name}": 0.0 for name in own.classes} | columns).assign(
-            repeat=repeat, row=rows
-        )
-        if own.predicts_age:
-            part["expected_gap"] = expected_gap(
-                _numbers(own, own.fit(model, repeat, fold).train),
-                read_validation(plan, own.name, model, repeat, fold),
-                _numbers(own, rows),
-                smooth=own.analysis.gap_correction == "gam",
-            )
-        parts.append(part)
-    return pd.concat(parts).groupby(["repeat", "row"]).mean()
+def _one_guess(own: AnalysisPlan) -> str:
+    """The class that every fit found commonest, else the first.
+
+    Among equally common classes any constant guess scores chance. Each fit's own commonest class would
+    score less, since it is the one that the held-out fold lacks.
+    """
+    trained = (
+        [str(own.targets[row]) for row in own.fit("dummy", *split).train] for split in own.splits.all()
+    )
+    commonest = {max(own.classes, key=targets.count) for targets in trained}
+    return commonest.pop() if len(commonest) == 1 else own.classes[0]
 
 
 def _numbers(own: AnalysisPlan, rows: Sequence[int]) -> NDArray[np.float64]:

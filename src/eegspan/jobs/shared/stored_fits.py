@@ -35,3 +35,8 @@ def read_predictions(plan: Plan, analysis: str, model: str) -> dict[tuple[int, i
 def as_output(columns: Columns, classes: Sequence[str]) -> NDArray[np.float64]:
     """(rows,) numbers or (rows, classes) probabilities, as a model gives them."""
     return np.column_stack([columns[f"p_{name}"] for name in classes]) if classes else columns["predicted"]
+
+
+def as_columns(output: NDArray[np.float64], classes: Sequence[str]) -> Columns:
+    """The reverse of ``as_output``."""
+    return {f"p_{name}": output[:, at] for at, name in enumerate(classes)} or {"predicted": output}

@@ -1,6 +1,5 @@
 """Ridge and logistic regression on standardised features, with the penalty chosen on inner folds."""
 
-import warnings
 from typing import Any
 
 import numpy as np
@@ -8,13 +7,13 @@ from numpy.typing import NDArray
 
 from eegspan.io.store import State
 from eegspan.models.base import Fitted, Training
+from eegspan.models.shared.logistic import logistic_path
 from eegspan.models.shared.scaling import fit_scaling, scale
 from eegspan.models.shared.scoring import best_candidate, softmax
 
 # Strongest first: a tie goes to the simpler model, and each logistic fit starts from the one before.
 RIDGE_PENALTIES = np.logspace(6, -2, 17)
 LOGISTIC_PENALTIES = np.logspace(4, -2, 13)
-_NEVER = -30.0  # the score of a class that an inner fold has no example of
 
 Path = tuple[NDArray[np.float64], NDArray[np.float64]]
 """Weights (penalties, features, outputs) and intercepts (penalties, 1, outputs)."""
@@ -50,36 +49,12 @@ def linear_path(x: NDArray[np.float64], y: NDArray[Any], n_classes: int, penalti
     centre = x.mean(axis=0)
     left, singular, right = np.linalg.svd(x - centre, full_matrices=False)
     if n_classes:
-        rotated, intercepts = _logistic_path(left * singular, y, n_classes, penalties)
+        rotated, intercepts = logistic_path(left * singular, y, n_classes, penalties)
     else:
         rotated = (singular / (singular**2 + penalties[:, None]) * (left.T @ (y - y.mean())))[..., None]
         intercepts = np.full((len(penalties), 1, 1), y.mean())
     weights = right.T @ rotated
     return weights, intercepts - centre[None] @ weights
-
-
-def _logistic_path(x: NDArray[np.float64], y: NDArray[Any], n_classes: int, penalties: NDArray[Any]) -> Path:
-    from sklearn.exceptions import ConvergenceWarning
-    from sklearn.linear_model import LogisticRegression
-
-    present = np.unique(y)
-    weights = np.zeros((len(penalties), x.shape[1], n_classes))
-    intercepts = np.full((len(penalties), 1, n_classes), _NEVER)
-    intercepts[..., present] = 0
-    if len(present) == 1:
-        return weights, intercepts
-    # With two classes scikit-learn scores the second against the first.
-    scored = present if len(present) > 2 else present[1:]
-    estimator = LogisticRegression(warm_start=True, max_iter=300)
-    for index, penalty in enumerate(penalties):
-        with warnings.catch_warnings():
-            # Only the weakest penalties on separable data stop early, and their validation loss judges them.
-            warnings.simplefilter("ignore", ConvergenceWarning)
-            warnings.filterwarnings("ignore", "The number of unique classes")
-            estimator.set_params(C=1 / penalty).fit(x, y)
-        weights[index][:, scored] = estimator.coef_.T
-        intercepts[index][:, scored] = estimator.intercept_
-    return weights, intercepts
 
 
 def _outputs(scores: NDArray[np.float64], n_classes: int) -> NDArray[np.float64]:

@@ -15,17 +15,21 @@ from eegspan.models.training.stepper import Stepper, under
 
 @dataclass
 class Progress:
-    """``history`` has each finished epoch's training and validation loss; ``kept`` is the epoch to use."""
+    """``history`` has each finished epoch's training and validation loss; ``kept`` is the epoch to use.
+
+    ``predictions`` has each epoch's predictions of the validation rows.
+    """
 
     history: list[tuple[float, float]] = field(default_factory=list)
     kept: int = 0
     kept_weights: dict[str, NDArray[Any]] = field(default_factory=dict)
+    predictions: list[NDArray[np.float64]] = field(default_factory=list)
 
     def save(self, path: Path, stepper: Stepper) -> None:
         counters, arrays = stepper.state()
         contents: dict[str, Any] = {f"kept/{name}": array for name, array in self.kept_weights.items()}
         contents["counters"] = json.dumps({**counters, "history": self.history, "kept": self.kept})
-        contents |= arrays
+        contents |= {**arrays, "predictions": np.array(self.predictions)}
         with whole_file(path) as partial:
             np.savez(partial, **contents)
 
@@ -42,4 +46,4 @@ class Progress:
         counters = json.loads(str(arrays["counters"]))
         stepper.load_state(counters, arrays)
         history = [tuple(losses) for losses in counters["history"]]
-        return cls(history, counters["kept"], under("kept/", arrays))
+        return cls(history, counters["kept"], under("kept/", arrays), list(arrays["predictions"]))

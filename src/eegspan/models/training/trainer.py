@@ -15,7 +15,7 @@ from eegspan.errors import InputError
 from eegspan.io.store import State
 from eegspan.models.base import Fitted, Training
 from eegspan.models.sample import Sample
-from eegspan.models.shared.scoring import validation_loss
+from eegspan.models.shared.scoring import chosen_by_others, validation_loss
 from eegspan.models.training.batches import Rows, draw_windows
 from eegspan.models.training.hardware import choose_device
 from eegspan.models.training.learner import Learner
@@ -58,7 +58,8 @@ def train(build: Build, sample: Sample, training: Training, options: "NetworkOpt
         drawn = draw_windows(rows, learn_from, options.windows_per_epoch, np.random.default_rng(seed))
         loss = stepper.run_epoch(epoch, rows, y, drawn).item()
         with stepper.as_candidate(rows, drawn):
-            checked = validation_loss(learner.predict(validation_rows), y[validate_on])
+            progress.predictions.append(learner.predict(validation_rows))
+            checked = validation_loss(progress.predictions[-1], y[validate_on])
             if options.patience is None or all(checked < earlier for _, earlier in progress.history):
                 progress.kept, progress.kept_weights = epoch, learner.weights()
         if not math.isfinite(loss + checked):
@@ -72,9 +73,10 @@ def train(build: Build, sample: Sample, training: Training, options: "NetworkOpt
         log.info(f"Epoch {epoch}/{options.epochs}: training loss {loss:.4f}, validation loss {checked:.4f}")
 
     log.info(f"Keeping epoch {progress.kept}")
-    learner.load_weights(progress.kept_weights)
     validation = np.full((len(y), training.n_classes) if training.n_classes else len(y), np.nan)
-    validation[validate_on] = learner.predict(validation_rows)
+    candidates = np.array(progress.predictions[-1:] if options.patience is None else progress.predictions)
+    people = [sample.people[row] for row in validate_on]
+    validation[validate_on] = chosen_by_others(candidates, y[validate_on], people)
     state = {
         "shape": shape,
         "epoch": progress.kept,

@@ -17,12 +17,13 @@ EXTRAS = [
         lambda plan, name: bool(per_channel_models(plan, name)),
         tables={
             "channels": "Scores of each channel's own fits on the held-out participants, pooled, with a 95% "
-            "bootstrap interval for the first. The best channel's score is flattered by its being the best."
+            "interval for the first, and the best scores without EEG as floors. The best channel's score is "
+            "flattered by its being the best."
         },
-        long_tables={"channels_subgroups": "Each channel's pooled scores by sex and by site."},
+        long_tables={"channels_subgroups": "Each channel's pooled scores and floors by sex and by site."},
         figures={
-            "channels": "Each channel's pooled scores. The dashed line is the dummy, which reads no EEG.",
-            "scalp": "Each channel's pooled score, for everyone and by sex, on one colour scale.",
+            "channels": "Each channel's pooled scores. The dashed line is the best score without EEG.",
+            "scalp": "Each channel's pooled score less the best score without EEG, for everyone and by sex.",
         },
     )
 ]

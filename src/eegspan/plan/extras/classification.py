@@ -23,7 +23,7 @@ EXTRAS = [
         tables={
             "confusion": "Held-out participants of each class by what they were taken for, per repeat, and "
             "that class's scores against all others.",
-            "brier": "Brier score, summed over classes (lower is better), with its 95% bootstrap interval. "
+            "brier": "Brier score, summed over classes (lower is better), with its 95% interval. "
             "No signal is the score of always stating the classes' shares. In a balanced analysis, classes "
             "weigh equally.",
         },

@@ -1,5 +1,6 @@
-"""Scores by subgroup, and tests between all pairs of models."""
+"""Scores by subgroup, intervals by band, and tests between all pairs of models."""
 
+from itertools import cycle
 from pathlib import Path
 
 import numpy as np
@@ -7,10 +8,21 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.colors import ListedColormap, LogNorm
 
-from eegspan.report.figures.canvas import BLUE, GREY, WIDTH, figure, grid_shape, legend_below, panels, wrap
+from eegspan.report.figures.canvas import (
+    BLUE,
+    GREY,
+    PALETTE,
+    WIDTH,
+    figure,
+    grid_shape,
+    legend_below,
+    panels,
+    wrap,
+)
+from eegspan.report.figures.quantities import with_unit
 from eegspan.report.headings import METRIC_NAMES
 
-_TESTS = {"p": "Corrected resampled t-test", "p_mann_whitney": "Mann–Whitney on folds"}
+_TESTS = {"p": "Corrected resampled t-test", "p_mann_whitney": "Corrected Mann–Whitney on folds"}
 _SMALLEST_P = 1e-4
 _MOST_WITH_NUMBERS = 8
 _LEVEL = 0.05
@@ -19,7 +31,7 @@ _SHADES = ListedColormap(colormaps["Blues"](np.interp(np.linspace(0, 4, 128), [0
 
 
 def draw_subgroups(stem: Path, table: pd.DataFrame, simulated: bool) -> None:
-    """A panel for each model of ``subgroup_table``, with the dummy beside it in each."""
+    """A panel for each model of ``subgroup_table``, with the floor beside it in each."""
     metric = "mae" if "mae" in table else "balanced_accuracy"
     by_model = dict(list(table.groupby("model", sort=False)))
     dummy = by_model.pop("dummy")
@@ -34,10 +46,27 @@ def draw_subgroups(stem: Path, table: pd.DataFrame, simulated: bool) -> None:
         for index, (axes, (model, own)) in enumerate(zip(grid, by_model.items(), strict=True)):
             axes.hlines(y, own["ci_low"], own["ci_high"], color=BLUE)
             axes.plot(own[metric], y, "o", color=BLUE, markersize=3.5, label="Model, with 95% interval")
-            axes.plot(dummy[metric], y, "|", color=GREY, markersize=7, label="dummy")
+            axes.plot(own[f"floor_{metric}"], y, "|", color=GREY, markersize=7, label="Best without EEG")
             axes.set_yticks(y, labels if index % columns == 0 else [])
             axes.set(title=wrap(model, 20, lines=3), xlabel=METRIC_NAMES[metric], ylim=(len(y) - 0.5, -0.5))
         legend_below(canvas, 2)
+
+
+def draw_interval_coverage(stem: Path, table: pd.DataFrame, target: str, simulated: bool) -> None:
+    """The coverage and the width of ``coverage_table``, with a line for each model."""
+    name = wrap(with_unit(target), 30, lines=1)
+    with figure(stem, WIDTH, 2.8 + 0.15 * (table["model"].nunique() // 3), simulated) as canvas:
+        left, right = panels(canvas, 2, 2)
+        looks = zip(cycle(PALETTE), cycle("os^Dv"))
+        for (model, own), (color, marker) in zip(table.groupby("model", sort=False), looks, strict=False):
+            # A legend skips a label that starts with an underscore.
+            label, middle = f" {wrap(model, 28, 1)}", (own["lowest"] + own["highest"]) / 2
+            for axes, column in ((left, "coverage"), (right, "width")):
+                axes.plot(middle, own[column], color=color, marker=marker, markersize=3.5, label=label)
+        left.axhline(0.9, color=GREY, linestyle="--", linewidth=0.8, zorder=0)
+        left.set(xlabel=f"True {name}", ylabel="Share inside the 90% interval", ylim=(0, 1.03))
+        right.set(xlabel=f"True {name}", ylabel="Median width", ylim=(0, None))
+        legend_below(canvas, 3)
 
 
 def draw_pairwise(stem: Path, table: pd.DataFrame, simulated: bool) -> None:

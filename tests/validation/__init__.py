@@ -1,0 +1,1 @@
+"""`make validate`: the error rate of every p, q, interval and verdict, on cohorts whose truth is known."""

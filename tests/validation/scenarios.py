@@ -1,0 +1,51 @@
+"""The cohorts and studies of the battery."""
+
+from validation.cohorts import Scenario
+
+CONFOUNDS, BOTH = ("age", "sex", "site"), ("age", "site")
+RIDGE, LOG = {"models": {"ridge": {}}}, {"models": {"ridge": {"log_target": True}}}
+GAPS = {"train_on": {"group": "control"}}
+BY_SITE, WITHIN_SITE = {"cv": {"by": "site"}}, {"cv": {"within": "site", "folds": 2}}
+
+# fmt: off
+SCENARIOS = [
+    # Numbers, where EEG adds nothing.
+    Scenario("skewed age, no site column", "harmnqeeg", 500, "age", LOG, without=("site", "sex")),
+    Scenario("age tied to site, 2,000", "harmnqeeg", 2000, "age", LOG | {"cv": {"folds": 2}}, sees=("site",)),
+    Scenario("age by site", "multisite", 150, "age", BY_SITE, sees=("site",), extras=("subgroups",)),
+    Scenario("age within site", "simulated", 120, "age",
+             WITHIN_SITE | {"models": {"ridge": {"per_channel": True}}}, sees=("site",), extras=("channels",)),
+    Scenario("trait, leave one out", "simulated", 30, "trait", RIDGE | {"cv": {"folds": 30}}),
+    Scenario("trait, visits, random splits", "simulated", 80, "trait", {"cv": {"test_share": 0.3, "repeats": 10}},
+             tied=BOTH, sees=CONFOUNDS, visits=3, extras=("pairwise",)),
+    Scenario("trait, ranks", "simulated", 60, "trait",
+             {"cv": {"folds": 3}, "models": {"ridge": {}, "ranks": {"model": "ridge", "norm": True}}},
+             extras=("extremes", "ranks_against_raw")),
+    # Classes, where EEG adds nothing.
+    Scenario("two classes", "simulated", 49, "group", extras=("classes", "subgroups", "pairwise")),
+    Scenario("classes, leave one out", "simulated", 30, "group", {"cv": {"folds": 30}}),
+    Scenario("three unbalanced classes, repeats", "simulated", 60, "group", {"cv": {"folds": 3, "repeats": 5}},
+             shares=(0.6, 0.25, 0.15), extras=("pairwise",)),
+    Scenario("older patients, uneven folds", "harmnqeeg", 300, "group", RIDGE | {"cv": {"assignments": True}, "balance": False},
+             tied=BOTH, sees=CONFOUNDS, shares=(0.8, 0.2)),
+    Scenario("classes by site, visits", "multisite", 120, "group", BY_SITE, tied=("site",), sees=("site",), visits=3),
+    Scenario("permutations", "simulated", 30, "group", {"cv": {"folds": 2}, "permutations": 19, "models": {"ridge": {}}},
+             extras=("permutations",)),
+    # EEG predicts age, and the patients are healthy but older.
+    Scenario("gaps, log age", "harmnqeeg", 500, "age", GAPS | LOG, tied=BOTH, sees=CONFOUNDS, shares=(0.85, 0.15),
+             extras=("gaps", "intervals")),
+    Scenario("gaps, visits", "simulated", 70, "age", GAPS | RIDGE, tied=("age",), sees=("age", "sex"), shares=(0.7, 0.3),
+             visits=2, extras=("gaps", "intervals")),
+    Scenario("norm, ComBat", "multisite", 300, None, norm={"harmonize": True}, tied=BOTH, sees=CONFOUNDS,
+             shares=(0.75, 0.25), extras=("norm_groups",)),
+    Scenario("norm, alike sites", "harmnqeeg", 300, None, norm={"harmonize": True, "datasets": ["lab", "other"]},
+             tied=("age",), sees=("age", "sex"), shares=(0.85, 0.15), extras=("norm_groups", "norm_sites")),
+    # Planted effects.
+    Scenario("planted classes", "simulated", 100, "group", RIDGE, effect=0.7, extras=("classes",)),
+    Scenario("planted trait, tied to site", "multisite", 300, "trait", RIDGE, tied=BOTH, sees=CONFOUNDS, effect=0.4),
+    Scenario("planted gap", "simulated", 150, "age", GAPS | LOG,
+             tied=("age",), sees=("age",), effect=0.4, shares=(0.7, 0.3), extras=("gaps",)),
+    Scenario("planted deviation", "simulated", 150, None, tied=("age",), sees=("age",), effect=0.5,
+             shares=(0.7, 0.3), extras=("norm_groups",)),
+]
+# fmt: on

@@ -1,0 +1,107 @@
+"""One scenario's study on one cohort, through the jobs of the workflow, in this process."""
+
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from importlib import import_module
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+from eegspan.jobs import analysis_tables, cohort, extra, fit, norm, predict
+from eegspan.models.registry import MODELS
+from eegspan.models.ridge import Ridge
+from eegspan.plan.study_plan import Plan
+from validation.cohorts import N_FEATURES
+
+PAIR = ("odd", "even")
+"""Two models that are equally good by symmetry: `ridge` on the odd and on the even features."""
+
+
+class Even(Ridge):
+    __module__ = Ridge.__module__  # whose source a fit's key digests
+    first = 0
+
+    def encode(self, encoder, sample):
+        x = super().encode(encoder, sample)
+        return np.where(np.arange(x.shape[1]) % 2 == self.first, x, 0)
+
+
+class Odd(Even):
+    __module__ = Ridge.__module__
+    first = 1
+
+
+def run_study(scenario, people, x, seed, folder):
+    """The plan of the finished study, whose analysis or norm is named `it`."""
+    config = {"results": str(folder / "results"), "seed": seed}
+    config["datasets"] = _write_tables(scenario, people, x, folder)
+    if scenario.target is None:
+        config["norms"] = {"it": {"reference": {"group": "control"}, "subsamples": 0, **scenario.norm}}
+    else:
+        analysis = {"target": scenario.target, "models": dict.fromkeys(PAIR, {})}
+        config["analyses"] = {"it": analysis | scenario.analysis}
+        if "assignments" in scenario.analysis.get("cv", {}):
+            folds = np.searchsorted([0.08, 0.2, 0.5], (np.arange(len(people)) + 0.5) / len(people))
+            people[["participant_id"]].assign(fold=folds).to_csv(folder / "folds.csv", index=False)
+            config["analyses"]["it"]["cv"] = {"assignments": str(folder / "folds.csv")}
+    with _only_tables(scenario.extras):
+        plan = Plan(config)
+        cohort.run(plan, plan.cohort_key)
+        if scenario.visits > 1:
+            plan = _with_visits(Plan(config))
+        _fit_all(plan)
+        for name in scenario.extras:
+            extra.run(plan, name, "it")
+    return plan
+
+
+def _write_tables(scenario, people, x, folder):
+    if "channels" in scenario.extras:
+        spectra = pd.DataFrame(x.reshape(-1, N_FEATURES // 2), columns=4 + np.arange(N_FEATURES // 2))
+        spectra.insert(0, "channel", np.tile(["O1", "O2"], len(people)))
+        spectra.insert(0, "participant_id", np.repeat(people["participant_id"].to_numpy(), 2))
+        spectra.to_csv(folder / "spectra.csv", index=False)
+        people.to_csv(folder / "people.csv", index=False)
+        return {"lab": {"spectra": str(folder / "spectra.csv"), "participants": str(folder / "people.csv")}}
+    people = people.drop(columns=[] if scenario.target == "trait" else "trait")
+    table = people.join(pd.DataFrame(x).add_prefix("x"))
+    # Two labs whose sites have the same names, and are the same.
+    parts = {"lab": table[::2], "other": table[1::2]} if scenario.norm.get("datasets") else {"lab": table}
+    for name, part in parts.items():
+        part.to_csv(folder / f"{name}.csv", index=False)
+    return {name: {"features": str(folder / f"{name}.csv")} for name in parts}
+
+
+def _with_visits(plan):
+    """Only recordings can have sessions, so the rows of a table are made into visits here."""
+    for row, visit in enumerate(plan.cohort.visits):
+        person, _, session = visit.participant_id.rpartition("v")
+        plan.cohort.visits[row] = replace(visit, participant_id=person, session=session)
+    return plan
+
+
+def _fit_all(plan):
+    if plan.study.norms:
+        norm.run(plan, "it", plan.norm("it").key)
+        return
+    own = plan.analysis("it")
+    for model in own.models:
+        for split in own.splits.all():
+            fit.run(plan, "it", model, *split, own.fit(model, *split).key)
+        predict.run(plan, "it", model, own.prediction_key(model))
+    analysis_tables.run(plan, "it")
+
+
+@contextmanager
+def _only_tables(extras):
+    """Figures, LaTeX and Markdown would take most of the time, and hold no number of their own."""
+    with ExitStack() as stack:
+        stack.enter_context(patch.dict(MODELS, {name: f"{__name__}:{name.title()}" for name in PAIR}))
+        modules = [import_module(f"eegspan.jobs.extras.{name}") for name in extras]
+        skipped = [(module, name) for module in modules for name in vars(module) if name.startswith("draw_")]
+        tables = import_module("eegspan.report.tables")
+        skipped += [(tables, name) for name in vars(tables) if name.endswith(("_layout", "_beside"))]
+        for module, name in skipped:
+            stack.enter_context(patch.object(module, name, lambda *arguments: None))
+        yield
