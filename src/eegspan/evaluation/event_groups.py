@@ -1,14 +1,15 @@
 """LERD's rates and graphs by group. In each mapping, a group's arrays have a row for each participant."""
 
 from collections.abc import Mapping, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.stats import kruskal
 
 from eegspan.evaluation.comparisons import q_values
+from eegspan.norms.group_difference import GroupDifference, any_difference, group_difference
 
 
 class GroupEvents(NamedTuple):
@@ -20,18 +21,47 @@ class GroupEvents(NamedTuple):
     pearson: NDArray[np.float64]
 
 
-def rate_table(groups: Mapping[str, GroupEvents], channels: Sequence[str]) -> pd.DataFrame:
-    """A row for each channel, and a last one for their mean."""
+def rate_table(
+    groups: Mapping[str, GroupEvents],
+    channels: Sequence[str],
+    covariates: Mapping[str, pd.DataFrame] | None = None,
+    learned: bool = False,
+) -> pd.DataFrame:
+    """A row for each channel, and a last one for their mean. ``p`` is of any pair of groups differing.
+
+    ``covariates`` describe each group's participants. If the fits ``learned`` the groups, any two people each
+    helped to score the other, so a chance difference counts twice and its variance is doubled.
+    """
     rates = [np.column_stack([own.rates, own.rates.mean(axis=1)]) for own in groups.values()]
     table = pd.DataFrame({"channel": [*channels, "all channels"]})
     for group, own in zip(groups, rates, strict=True):
         table[f"{group} (Hz)"] = own.mean(axis=0)
-    columns = ([own[:, index] for own in rates] for index in table.index)
-    table["p"] = [
-        kruskal(*samples).pvalue if len(samples) > 1 and np.ptp(np.concatenate(samples)) else np.nan
-        for samples in columns
-    ]
-    return table.assign(q=q_values(table["p"].dropna()))
+    tests, notes = [], []
+    for (a, first), (b, second) in combinations(zip(groups, rates, strict=True), 2):
+        given = dict(pd.concat([covariates[a], covariates[b]]).items()) if covariates else {}
+        member = np.arange(len(first) + len(second)) < len(first)
+        tests.append(test := group_difference(np.vstack([first, second]), member, given, 2 if learned else 1))
+        pair = f"{a} against {b}. " if len(groups) > 2 else ""
+        notes.append(
+            [note and (pair if np.isnan(p) else "") + note for note, p in zip(test.note, test.p, strict=True)]
+        )
+    if not tests:
+        return table.assign(p=np.nan, q=np.nan, n_tested=None, note="Not tested: there is only one group.")
+    table["p"] = any_difference(tests)
+    table["q"] = q_values(table["p"].dropna())
+    table["n_tested"] = _people_tested(list(combinations(groups, 2)), tests)
+    table["note"] = [" ".join(dict.fromkeys(filter(None, own))) or None for own in zip(*notes, strict=True)]
+    return table
+
+
+def _people_tested(pairs: Sequence[tuple[str, str]], tests: Sequence[GroupDifference]) -> pd.Series:
+    """By row, the sum over groups of the most people that each brought to any one test."""
+    sizes: dict[str, list[NDArray[np.intp]]] = {}
+    for (a, b), test in zip(pairs, tests, strict=True):
+        sizes.setdefault(a, []).append(test.n_tested)
+        sizes.setdefault(b, []).append(test.n_reference)
+    total = pd.Series(np.sum([np.max(own, axis=0) for own in sizes.values()], axis=0), dtype="Int64")
+    return total.where(total > 0)
 
 
 def edge_table(groups: Mapping[str, GroupEvents], channels: Sequence[str]) -> pd.DataFrame:

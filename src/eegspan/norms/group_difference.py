@@ -1,45 +1,144 @@
-"""Whether a group deviates more than the reference does."""
+"""The test between two groups of people, given age, sex, site and any other covariate."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy.special import stdtr
+from numpy.typing import NDArray
+from scipy.special import ndtri, stdtr, stdtrit
+from scipy.stats import rankdata
 
-from eegspan.norms.covariates import Covariates, encode, learn_terms
-from eegspan.norms.inputs import Floats, Mask, as_sites, observed_together
+from eegspan.norms.inputs import Floats, Indices, Mask, observed_together, varies
+from eegspan.norms.overlap import Background, NotComparable, orthonormal, overlapping, propensity
+
+_FEWEST_DEGREES_OF_FREEDOM = 3
+_CONSTANT = "Not tested: the values do not vary."
+_WITHOUT_AGE = "Not adjusted for age, which is unknown."
+
+
+class Contrast:
+    """Members less the others, as a weighted sum of people in which every covariate cancels.
+
+    The weights start as overlap weights (Li, Morgan and Zaslavsky 2018), which favour those who could be on
+    either side. So the sum is fair if either the chance of membership or the score is modelled well. Scores
+    are given for ``rows`` only, as (people, features).
+    """
+
+    def __init__(self, background: Background, member: Mask, rows: Indices) -> None:
+        self.rows = overlapping(background, member, rows)
+        self.member = member = member[self.rows]
+        blocks = background.design(self.rows)
+        design = np.hstack(list(blocks.values()))
+        chance = propensity(design, member)
+        self.overlap = np.where(member, 1 - chance, chance)
+        root = np.sqrt(self.overlap)
+        weights = root * _beyond(root[:, None] * design, root * member)
+        if weights @ member < 1e-9:
+            raise NotComparable(_confounded(blocks, member))
+        self.weights = weights / (weights @ member)
+        own = _beyond(design, member.astype(float))
+        self._slope = own / (own @ own)
+        self._basis = np.column_stack([orthonormal(design), own / np.linalg.norm(own)])
+        self._free = 1 - (self._basis**2).sum(axis=1)
+        self._unshrink = np.where(self._free > 1e-9, 1 / self._free.clip(1e-9), 0)
+        self._pooling = chance * (1 - chance) * (self._free > 1e-9)
+        self._pooling /= self._pooling.sum() or 1
+        # Each row turns squared residuals into a variance of the sum. The first, HC2, holds whatever each
+        # person's spread. But a few skewed values that happen to miss the long tail have both a low mean and
+        # a low spread, so the second pools the sides, and whichever is less sure decides.
+        self._variances = np.array([self.weights**2, self._pooling * (self.weights @ self.weights)])
+        self._variances *= self._unshrink
+        self.freedom = np.array([[self._freedom(row)] for row in self._variances])
+        if not self.freedom.min() >= _FEWEST_DEGREES_OF_FREEDOM:
+            raise NotComparable("Not tested: too few people are alike in age, sex and site.")
+
+    def _freedom(self, shares: Floats) -> float:
+        """Bell and McCaffrey's (2002) degrees of freedom of a weighted sum of squared residuals."""
+        square = shares**2 @ (2 * self._free - 1) + np.sum((self._basis.T * shares @ self._basis) ** 2)
+        return float((shares @ self._free) ** 2 / square) if square > 0 else 0.0
+
+    def residuals(self, scores: Floats) -> Floats:
+        return scores - self._basis @ (self._basis.T @ scores)
+
+    def errors(self, scores: Floats) -> Floats:
+        """The robust and the pooled standard error, (2, features)."""
+        return np.sqrt(self._variances @ self.residuals(scores) ** 2)
+
+    def spread(self, scores: Floats) -> Floats:
+        """The SD among people who are alike in group and covariates."""
+        return np.sqrt(self._pooling * self._unshrink @ self.residuals(scores) ** 2)
+
+    def margin(self, scores: Floats) -> Floats:
+        """Half the width of the difference's 95% interval."""
+        return (stdtrit(self.freedom, 0.975) * self.errors(scores)).max(axis=0)
+
+    def p(self, scores: Floats, inflation: float = 1.0) -> Floats:
+        """Two-sided, of the difference of means, with its variance multiplied by ``inflation``."""
+        t = (self.weights @ scores) / (self.errors(scores) * np.sqrt(inflation)).clip(1e-150)
+        return 2 * stdtr(self.freedom, -np.abs(t)).max(axis=0)
+
+    def adjusted(self, scores: Floats) -> Floats:
+        """The scores without what the covariates explain, and with the spread that fitting them took away."""
+        side = np.where(self.member, self.member.sum(), (~self.member).sum())
+        stretch = np.sqrt((1 - 1 / side) * self._unshrink)[:, None]
+        return np.outer(self.member, self._slope @ scores) + stretch * self.residuals(scores)
+
+
+@dataclass(frozen=True)
+class GroupDifference:
+    """Each is (features,). Where the test is withheld the numbers are NaN or 0, and ``note`` says why."""
+
+    difference: Floats
+    p: Floats
+    n_tested: Indices
+    n_reference: Indices
+    note: NDArray[np.object_]
 
 
 def group_difference(
-    z: Floats, member: Mask, site: ArrayLike, covariates: Covariates
-) -> tuple[Floats, Floats]:
-    """How far the ``member`` rows of ``z`` (people, features) lie above the others, and a two-sided p.
+    scores: Floats, member: Mask, covariates: Mapping[str, Any], inflation: float = 1.0
+) -> GroupDifference:
+    """How far the ``member`` rows of ``scores`` (people, features) lie above the others.
 
-    It is Welch's test, given site and a line in each covariate. A test against 0 would not do: a group shares
-    the error of its site's calibration, and of the norm's curves at its ages. NaN in ``z`` is left out, and
-    both results (features,) are NaN where the group cannot be told from site and covariates.
+    ``covariates`` holds a value for each person under ``age``, ``site`` and any other name. ``p`` is of the
+    normal scores of the ranks, so that it holds far into the tail for skewed values too. ``inflation``
+    multiplies the variance. NaN in ``scores`` is left out.
     """
-    sites = as_sites(site)
-    lines = encode(learn_terms(covariates, len(sites)), covariates, len(sites), [])
-    design = np.hstack([sites[:, None] == np.unique(sites), lines])
-    difference, p = np.full((2, z.shape[1]), np.nan)
-    for rows, features in observed_together(~np.isnan(z)):
-        if min(member[rows].sum(), (~member[rows]).sum()) > 1:
-            difference[features], p[features] = _test(z[np.ix_(rows, features)], member[rows], design[rows])
-    return difference, p
+    background, n_features = Background.of(covariates, len(member)), scores.shape[1]
+    difference, p = np.full((2, n_features), np.nan)
+    n_tested, n_reference = np.zeros((2, n_features), dtype=np.intp)
+    note = np.full(n_features, _CONSTANT, dtype=object)
+    for rows, features in observed_together(~np.isnan(scores)):
+        try:
+            contrast = Contrast(background, member, rows)
+        except NotComparable as reason:
+            note[features] = str(reason)
+            continue
+        block = scores[np.ix_(contrast.rows, features)]
+        testable = varies(contrast.spread(block), block)
+        block, features = block[:, testable], features[testable]
+        difference[features] = contrast.weights @ block
+        p[features] = contrast.p(ndtri((rankdata(block, axis=0) - 0.5) / len(block)), inflation)
+        n_tested[features], n_reference[features] = contrast.member.sum(), (~contrast.member).sum()
+        note[features] = None if background.has_ages else _WITHOUT_AGE
+    return GroupDifference(difference, p, n_tested, n_reference, note)
 
 
-def _test(z: Floats, member: Mask, design: Floats) -> Floats:
-    """The difference and p, (2, features)."""
-    basis, sizes, _ = np.linalg.svd(design, full_matrices=False)
-    basis = basis[:, sizes > 1e-9 * sizes[0]]
-    contrast = member - basis @ (basis.T @ member)
-    if (length := np.linalg.norm(contrast)) < 1e-6:
-        return np.full((2, z.shape[1]), np.nan)
-    basis, weights = np.column_stack([basis, contrast / length]), contrast / length**2
-    sides = np.array([member, ~member], dtype=float)
-    df = (sides @ (1 - (basis**2).sum(axis=1)))[:, None]
-    with np.errstate(invalid="ignore", divide="ignore"):
-        variances = sides @ (z - basis @ (basis.T @ z)) ** 2 / np.where(df > 1e-6, df, np.nan)
-        errors = (sides @ weights**2)[:, None] * variances
-        difference, error = weights @ z, errors.sum(axis=0)
-        p = 2 * stdtr(error**2 / (errors**2 / df).sum(axis=0), -abs(difference) / np.sqrt(error))
-    return np.array([difference, p])
+def any_difference(tests: Sequence[GroupDifference]) -> Floats:
+    """Simes's p (features,) that none of the ``tests`` has a true difference. Withheld ones do not count."""
+    ordered = np.sort([test.p for test in tests], axis=0)
+    made = (~np.isnan(ordered)).sum(axis=0)
+    return np.fmin.reduce(ordered * made / np.arange(1, len(tests) + 1)[:, None], axis=0)
+
+
+def _beyond(design: Floats, column: Floats) -> Floats:
+    basis = orthonormal(design)
+    return column - basis @ (basis.T @ column)
+
+
+def _confounded(blocks: Mapping[str, Floats], member: Mask) -> str:
+    for name, block in blocks.items():
+        if np.linalg.norm(_beyond(np.hstack([blocks["site"], block]), member.astype(float))) < 1e-6:
+            return f"Not tested: the group cannot be told from {name}."
+    return "Not tested: the group cannot be told from the covariates."

@@ -69,8 +69,9 @@ class Analysis(Section):
         default_factory=lambda: CrossValidation.model_validate({}), description="The folds."
     )
     gap_correction: Literal["linear", "gam"] = Field(
-        "linear",
-        description="For the target `age`: the curve of gap over age that `gap_corrected` is free of.",
+        "gam",
+        description="For the target `age`: the curve of gap over age that `gap_corrected` is free of. "
+        "`gam` is a penalised spline, and `linear` a line.",
     )
     models: dict[Text, Annotated[ModelChoice, PlainValidator(choose_model)]] = Field(
         {},

@@ -8,6 +8,8 @@ from eegspan.plan.study_plan import Plan
 from eegspan.report.figures.group import draw_violins
 from eegspan.report.tables import read_predictions
 
+_UNTESTED = {"gap": "Not tested: the raw gap depends on age."}
+
 
 def run(plan: Plan, name: str, output: Output) -> None:
     own, predictions = plan.analysis(name), read_predictions(plan.layout.table(f"{name}_predictions"))
@@ -16,5 +18,5 @@ def run(plan: Plan, name: str, output: Output) -> None:
     scores = scores[~scores["model"].isin(FLOORS) | (scores["model"] == "dummy") & (scores["score"] == "gap")]
     order = {model: index for index, model in enumerate(predictions["model"].unique())}
     scores = scores.sort_values("model", key=lambda models: models.map(order), kind="stable")
-    output.table("gaps", group_tests(scores).drop(columns="p_welch"))
+    output.table("gaps", group_tests(scores, _UNTESTED).drop(columns="p_welch"))
     draw_violins(output.figure("gaps"), scores, output.simulated)

@@ -7,9 +7,9 @@ import pandas as pd
 
 from eegspan.digest import digest
 from eegspan.evaluation.event_groups import GroupEvents, edge_table, graph_table, rate_table
-from eegspan.evaluation.predictions import PERSON
+from eegspan.evaluation.groups import OVER_VISITS
 from eegspan.io.store import State
-from eegspan.jobs.shared.groups import groups_of
+from eegspan.jobs.shared.groups import groups_of, people_of
 from eegspan.jobs.shared.identities import identities, with_sessions
 from eegspan.jobs.shared.output import Output
 from eegspan.jobs.shared.stored_fits import read_fit
@@ -38,16 +38,24 @@ def run(plan: Plan, analysis: str, output: Output) -> None:
     rates = pd.DataFrame(measured["rates"], columns=[f"rate_{channel}" for channel in channels])
     output.table("events", with_sessions(people.join(rates), own.cohort, rows))
 
-    groups = {}
-    for group, members in people.groupby("group"):
-        # Someone's visits are averaged, so that they count once.
-        visits = [each.index for _, each in members.groupby(PERSON)]
+    described = people_of(own, rows).assign(group=people["group"])
+    # So that everyone counts once, they stay in the first group that they are known to be in.
+    known = described["group"].where(described["group"] != "unknown")
+    first = known.groupby(described["person"]).transform("first").fillna("unknown")
+    groups, covariates = {}, {}
+    for group, members in described[described["group"] == first].groupby("group"):
+        visits = [each.index for _, each in members.groupby("person")]
+        # Where the class is sex or site, that is what is compared.
+        given = members.groupby("person").agg(OVER_VISITS)
+        covariates[str(group)] = (
+            given.drop(columns=own.analysis.target, errors="ignore") if own.classes else given
+        )
         means = {
             name: np.array([part[one].mean(axis=0) for one in visits]) for name, part in measured.items()
         }
         groups[str(group)] = GroupEvents(**means)
     edges = edge_table(groups, channels)
-    output.table("event_rates", rate_table(groups, channels))
+    output.table("event_rates", rate_table(groups, channels, covariates, learned=bool(own.classes)))
     output.table("event_edges", edges)
     output.table("event_graphs", graph_table(groups, edges))
     by_group = {group: events.rates for group, events in groups.items()}

@@ -1,9 +1,12 @@
 """How each group deviates from a norm, feature by feature."""
 
+from dataclasses import asdict
+
 import numpy as np
 import pandas as pd
 
 from eegspan.evaluation.comparisons import q_values
+from eegspan.evaluation.groups import COVARIATES
 from eegspan.jobs.shared.output import Output
 from eegspan.jobs.shared.stored_norms import read_norm, read_scores
 from eegspan.norms.group_difference import group_difference
@@ -13,6 +16,8 @@ from eegspan.plan.study_plan import Plan
 from eegspan.report.deviations import EXTREME
 from eegspan.report.figures.group_maps import GroupMap, draw_group_maps
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
+
+_SIZES = ["n_tested", "n_reference"]
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
@@ -43,12 +48,13 @@ def run(plan: Plan, name: str, output: Output) -> None:
             else None
             for side, sign in {"lower": -1, "higher": 1}.items()
         }
-        summary.append({**who, "participants": size, **means.mean().round(2).to_dict(), **counts})
+        fullest = test.loc[test["n_tested"].fillna(0).idxmax(), [*_SIZES, "note"]].to_dict()
+        summary.append({**who, "participants": size, **means.mean().round(2).to_dict(), **counts, **fullest})
         # The whole reference has a mean z of 0 by construction.
         if role == "scored" or others.any():
             label = f"{group} ({role})" if group else role.capitalize()
             maps.append(GroupMap(label, size, means["mean_z"].to_numpy(), differs.to_numpy()))
-    output.table("groups", pd.DataFrame(summary).astype(dict.fromkeys(counts, "Int64")))
+    output.table("groups", pd.DataFrame(summary).astype(dict.fromkeys([*counts, *_SIZES], "Int64")))
     output.table("group_deviations", pd.concat(tables))
     item = own.setup.input
     draw_group_maps(output.figure("group_maps"), maps, item.name, own.roster.axes[item.id], output.simulated)
@@ -58,9 +64,9 @@ def _compare(own: NormPlan, z: Floats, members: Mask, others: Mask) -> pd.DataFr
     """A row per feature, from each person's first visit on either side."""
     rows = np.flatnonzero(members | others)
     rows = rows[np.unique(np.array(own.persons)[rows], return_index=True)[1]]
-    covariates = {
-        name: [own.visits[row].values[name] for row in rows] for name in ("age", *own.options.covariates)
-    }
-    difference, p = group_difference(z[rows], members[rows], np.array(own.column("site"))[rows], covariates)
-    table = pd.DataFrame({"difference": difference, "p": p})
-    return table.assign(q=q_values(table["p"].dropna()))
+    names = (*COVARIATES, *own.options.covariates)
+    covariates = {name: [own.visits[row].values.get(name) for row in rows] for name in names}
+    table = pd.DataFrame(asdict(group_difference(z[rows], members[rows], covariates)))
+    table.insert(2, "q", q_values(table["p"].dropna()))
+    table[_SIZES] = table[_SIZES].astype("Int64").where(table["p"].notna())
+    return table if others.any() else table.assign(note="Not tested: nobody else is in the reference.")

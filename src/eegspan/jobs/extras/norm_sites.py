@@ -7,10 +7,14 @@ from eegspan.evaluation.comparisons import q_values
 from eegspan.jobs.shared.output import Output
 from eegspan.jobs.shared.stored_norms import read_norm, vectors_of
 from eegspan.norms.inputs import Floats
-from eegspan.norms.site_anova import site_anova
+from eegspan.norms.site_anova import site_anova, site_f
 from eegspan.plan.study_plan import Plan
 from eegspan.report.figures.calibration import draw_site_effects
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
+
+_ONE_WAY = "Not tested: sites of different ages differ without any site effect."
+_AFTER = "Not tested: ComBat was fitted to these people."
+_NO_OVERLAP = "Not tested: no site has enough people like those of the others, or the values do not vary."
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
@@ -22,17 +26,23 @@ def run(plan: Plan, name: str, output: Output) -> None:
     statistics: dict[str, Floats] = {}
     for test, covariates in {"given covariates": kept, "one-way": None}.items():
         for stage, values in stages.items():
-            F, p = site_anova(values, sites, covariates, smooth=("age",) if covariates else ())
+            if covariates and stage == "before":
+                F, p = site_anova(values, sites, covariates, smooth=("age",))
+                note = _NO_OVERLAP
+            else:
+                F = site_f(values, sites, covariates, smooth=("age",) if covariates else ())
+                p, note = np.full_like(F, np.nan), _AFTER if covariates else _ONE_WAY
             table = pd.DataFrame({"test": test, "combat": stage, "feature": own.features, "F": F, "p": p})
             table["q"] = q_values(table["p"].dropna())
-            tables.append(table)
+            tables.append(table.assign(note=pd.Series(note, table.index).where(table["p"].isna())))
             statistics.setdefault(stage, F)
-            tested = table.dropna()
-            differing = int((tested["q"] < FALSE_DISCOVERY_RATE).sum())
-            summary.append((test, stage, len(tested), np.round(tested["F"].median(), 2), differing))
+            differing = int((table["q"] < FALSE_DISCOVERY_RATE).sum())
+            outcome = (differing, None) if table["p"].count() else (None, note)
+            known = table["F"].dropna()
+            summary.append((test, stage, len(known), np.round(known.median(), 2), *outcome))
     output.table("site_anova", pd.concat(tables))
-    headings = ["test", "combat", "features", "median_F", "differing"]
-    output.table("site_effects", pd.DataFrame(summary, columns=headings))
+    headings = ["test", "combat", "features", "median_F", "differing", "note"]
+    output.table("site_effects", pd.DataFrame(summary, columns=headings).astype({"differing": "Int64"}))
     shown = int(np.nan_to_num(statistics["before"]).argmax())
     drawn = {stage: (values[:, shown], statistics[stage]) for stage, values in stages.items()}
     draw_site_effects(output.figure("site_effects"), sites, own.features[shown], drawn, output.simulated)

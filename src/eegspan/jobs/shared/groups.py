@@ -4,7 +4,9 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from eegspan.evaluation.groups import COVARIATES, OVER_VISITS
 from eegspan.evaluation.predictions import PERSON
+from eegspan.folds import Person
 from eegspan.jobs.shared.identities import rows_of
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.study.selection import as_text, describe_filter, matches
@@ -29,16 +31,29 @@ def groups_of(own: AnalysisPlan, rows: Sequence[int]) -> pd.DataFrame:
     )
 
 
+def people_of(own: AnalysisPlan, rows: Sequence[int]) -> pd.DataFrame:
+    """For each row, a number for its ``person``, and the covariates that groups are compared at."""
+    visits = [own.cohort.visits[row] for row in rows]
+    numbers: dict[Person, int] = {}
+    people = {"person": [numbers.setdefault(visit.person, len(numbers)) for visit in visits]}
+    covariates = {name: [visit.values.get(name) for visit in visits] for name in COVARIATES}
+    return pd.DataFrame(people | covariates).astype({"age": float})
+
+
 def scores_by_person(own: AnalysisPlan, table: pd.DataFrame, scores: Sequence[str]) -> pd.DataFrame:
     """The columns ``scores`` as ``group_tests`` takes them: means over each person's visits and repeats.
 
     ``table`` has ``model`` and the columns that say whose row it is.
     """
     rows, compared = rows_of(own.cohort, table), _compared_rows(own)
-    grouped = table[["model", *PERSON, *scores]].reset_index(drop=True).join(groups_of(own, rows))
-    keys = ["model", *PERSON, "group", "reference"]
-    means = grouped[[row in compared for row in rows]].groupby(keys, sort=False).mean()
-    return means.reset_index().melt(keys, var_name="score")
+    grouped = table[["model", *PERSON, *scores]].reset_index(drop=True)
+    grouped = grouped.join([groups_of(own, rows), people_of(own, rows)])
+    # A visit without a score must not move the age at which the others are compared.
+    grouped["age"] = grouped["age"].where(grouped[list(scores)].notna().any(axis=1))
+    keys, described = ["model", "person", "group", "reference"], dict.fromkeys(PERSON, "first") | OVER_VISITS
+    by_person = grouped[[row in compared for row in rows]].groupby(keys, sort=False)
+    means = by_person.agg(described | dict.fromkeys(scores, "mean"))
+    return means.reset_index().melt([*keys, *described], var_name="score")
 
 
 def _compared_rows(own: AnalysisPlan) -> set[int]:
