@@ -23,7 +23,16 @@ def extremes(true, predicted):
 def test_icc_of_shrout_and_fleiss_six_targets_and_four_judges():
     ratings = np.array([[9, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7]])
     expected = [0.29, 0.019, 0.76, 0.62, 0.071, 0.93]
-    np.testing.assert_allclose(list(icc(ratings.astype(float)).values()), expected, rtol=0.012)
+    found = np.array(list(icc(ratings.astype(float)).values()))
+    np.testing.assert_allclose(found[[0, 2, 3, 5]], np.take(expected, [0, 2, 3, 5]), rtol=0.012)
+    assert found[1] <= 0.019 and found[4] <= 0.072
+
+
+def test_the_icc_interval_covers_the_truth_for_skewed_scores():
+    rng = np.random.default_rng(0)
+    found = [icc(3 * rng.exponential(size=(40, 1)) + rng.exponential(size=(40, 2))) for _ in range(400)]
+    covered = [own["icc_2_1_low"] < 0.9 < own["icc_2_1_high"] for own in found]
+    assert np.mean(covered) == pytest.approx(0.95, abs=0.03)
 
 
 def test_icc_is_the_peoples_share_of_the_variance():

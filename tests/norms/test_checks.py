@@ -41,27 +41,17 @@ def test_a_normal_worm_stays_in_its_band_95_times_in_100():
     assert worm(np.random.default_rng(0).normal(0.5, size=2000))[1].mean() == pytest.approx(0.5, abs=0.06)
 
 
-def test_the_group_test_is_welchs_at_one_site_and_undefined_where_site_is_the_group():
-    z, member = np.random.default_rng(0).normal(size=(30, 4)), np.arange(30) < 9
-    z[member] *= 3
-    z[0, 0] = np.nan
-    difference, p = group_difference(z, member, ["a"] * 30, None)
-    np.testing.assert_allclose(p, stats.ttest_ind(z[:9], z[9:], equal_var=False, nan_policy="omit").pvalue)
-    np.testing.assert_allclose(difference, np.nanmean(z[:9], axis=0) - z[9:].mean(axis=0))
-    assert np.isnan(group_difference(z, member, member, None)).all()
-
-
 @pytest.mark.parametrize("new_sites", [(), ("small",)])
 def test_an_older_group_at_a_small_site_differs_by_chance_only(new_sites):
     rng, n_features = np.random.default_rng(0), 1500
     site = np.repeat(["large", "small", "small"], [60, 15, 40])
-    member, age = np.arange(115) >= 75, np.r_[rng.uniform(20, 80, 75), rng.uniform(65, 78, 40)]
+    member, age = np.arange(115) >= 75, rng.uniform(np.repeat([20, 55, 65], [60, 15, 40]), 80)
     x = age[:, None] / 20 + np.outer(site == "small", rng.normal(0, 2, n_features))
     x += rng.normal(size=x.shape)
     columns = {"age": age.tolist(), "site": site.tolist(), "sex": [None] * 115}
     options = replace(Adjusting(True, "gam"), new_sites=new_sites)
     z = fit_and_score(options, x, columns, ~member, np.where(member, -1, np.arange(115) % 5)).z
-    rate = np.mean(group_difference(z, member, site, {"age": age})[1] < 0.05)
+    rate = np.mean(group_difference(z, member, {"age": age, "site": site}).p < 0.05)
     plain = np.mean(stats.ttest_ind(z[member], z[~member], equal_var=False).pvalue < 0.05)
     assert rate == pytest.approx(0.05, abs=0.02)
     assert plain > 0.1

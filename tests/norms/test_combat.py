@@ -7,7 +7,7 @@ from scipy import stats
 from eegspan.errors import InputError
 from eegspan.io.store import read_state, write_state
 from eegspan.norms.combat import ComBat
-from eegspan.norms.site_anova import site_anova
+from eegspan.norms.site_anova import site_anova, site_f
 
 
 def cohort(sizes=(40, 25, 12), n_features=30, seed=0):
@@ -216,7 +216,7 @@ def test_anova_equals_scipy():
     X, site, _ = cohort()
     X[:5, 0] = np.nan
     expected = stats.f_oneway(*(X[site == name] for name in "abc"), nan_policy="omit")
-    np.testing.assert_allclose(site_anova(X, site), expected)
+    np.testing.assert_allclose(site_f(X, site), expected.statistic)
 
 
 def test_anova_with_a_covariate_is_the_square_of_the_sites_partial_t():
@@ -224,7 +224,7 @@ def test_anova_with_a_covariate_is_the_square_of_the_sites_partial_t():
     design = np.column_stack([site == "b", np.ones(50), covariates.age])
     coefficients, squares, *_ = np.linalg.lstsq(design, X)
     t = coefficients[0] / np.sqrt(squares / 47 * np.linalg.inv(design.T @ design)[0, 0])
-    np.testing.assert_allclose(site_anova(X, site, covariates.age), (t**2, 2 * stats.t.sf(np.abs(t), 47)))
+    np.testing.assert_allclose(site_f(X, site, covariates.age), t**2)
 
 
 @pytest.mark.filterwarnings("error")

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 from support.cohorts import simulate_bids
 from support.studies import run_jobs, set_cell, table
@@ -80,6 +81,20 @@ def test_group_tables_find_what_is_planted():
     pairs = edge_table(groups, channels)
     assert list(pairs.iloc[2]) == pytest.approx(["slow", "Cz", "Pz", 0.6, 6, 0.2])
     assert list(graph_table(groups, pairs).iloc[0]) == pytest.approx(["slow", 20, 0.4, 0, 1])
+
+
+def test_rates_that_follow_age_do_not_differ_and_learned_groups_need_more_evidence():
+    rng, channels, none = np.random.default_rng(0), ["Fz", "Cz"], np.zeros((0, 2, 2))
+    ages = {"a": rng.uniform(20, 70, 60), "b": rng.uniform(45, 80, 60), "c": rng.uniform(85, 90, 9)}
+    groups = {
+        name: GroupEvents(rng.normal(age[:, None] / 5 + [0, name == "b"], 0.5), none, none, none)
+        for name, age in ages.items()
+    }
+    covariates = {name: pd.DataFrame({"age": age}) for name, age in ages.items()}
+    plain, learned = (rate_table(groups, channels, covariates, flag) for flag in (False, True))
+    assert plain["p"][0] > 0.05 and plain["p"][1] < learned["p"][1] < 0.01
+    assert "a against c. Not tested" in plain["note"][0] and 50 < plain["n_tested"][0] < 120
+    assert "only one group" in rate_table({"a": groups["a"]}, channels)["note"][0]
 
 
 def test_event_times_are_scored_as_by_hand():

@@ -70,6 +70,8 @@ def test_fallbacks_and_ages_outside_the_range_are_listed(results):
 def test_the_anova_finds_the_planted_site_effect_before_combat_only(results):
     anova = table(results, "n_site_anova").query("test == 'given covariates' and q < 0.01")
     assert anova[["combat", "feature"]].to_numpy().tolist() == [["before", "shifted"]]
+    summary = table(results, "n_site_effects")
+    assert summary["differing"].notna().tolist() == summary["note"].isna().tolist() == [True] + [False] * 3
 
 
 def test_patients_differ_in_the_planted_feature(results):
@@ -77,6 +79,8 @@ def test_patients_differ_in_the_planted_feature(results):
     assert groups.query("q < 0.01")[["group", "feature"]].to_numpy().tolist() == [["patient", "marker"]]
     assert groups.query("q < 0.01")["mean_z"].item() == pytest.approx(3, abs=0.6)
     assert table(results, "n_groups")["participants"].tolist() == [120, 1, 119]
+    assert table(results, "n_groups")["n_tested"].notna().tolist() == [False, False, True]
+    assert groups["note"].isna().equals(groups["p"].notna())
 
 
 def test_the_named_features_are_charted_by_sex(results):

@@ -148,7 +148,9 @@ def test_the_corrected_gap_finds_planted_aging_and_not_a_difference_in_age(tmp_p
     results = run_jobs(tmp_path, config, report=True)
     gaps = table(results, "a_gaps").query("model == 'ridge'").set_index(["score", "group"])
     # Regression to the mean makes healthy old people look young.
-    assert gaps.loc[("gap", "old"), "ci_high"] < 0
+    assert gaps.loc[("gap", "old"), "mean"] < gaps.loc[("gap", "control"), "mean"] - 3
+    assert gaps.loc["gap", "p"].isna().all() and "depends on age" in gaps.loc[("gap", "old"), "note"]
+    assert gaps.loc[("gap_corrected", "aged"), "q"] < 0.01 < gaps.loc[("gap_corrected", "old"), "q"]
     # What is left is each group's excess in the feature, shrunk by the controls' own regression line.
     data = pd.read_csv(tmp_path / "table.tsv", sep="\t")
     slope = np.polyfit(*data.query("group == 'control'")[["aging", "age"]].to_numpy().T, 1)[0]

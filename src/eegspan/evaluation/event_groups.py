@@ -40,7 +40,8 @@ def rate_table(
     for (a, first), (b, second) in combinations(zip(groups, rates, strict=True), 2):
         given = dict(pd.concat([covariates[a], covariates[b]]).items()) if covariates else {}
         member = np.arange(len(first) + len(second)) < len(first)
-        tests.append(test := group_difference(np.vstack([first, second]), member, given, 2 if learned else 1))
+        test = group_difference(np.vstack([first, second]), member, given, inflation=2 if learned else 1)
+        tests.append(test)
         pair = f"{a} against {b}. " if len(groups) > 2 else ""
         notes.append(
             [note and (pair if np.isnan(p) else "") + note for note, p in zip(test.note, test.p, strict=True)]

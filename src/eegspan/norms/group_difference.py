@@ -13,6 +13,7 @@ from eegspan.norms.inputs import Floats, Indices, Mask, observed_together, varie
 from eegspan.norms.overlap import Background, NotComparable, orthonormal, overlapping, propensity
 
 _FEWEST_DEGREES_OF_FREEDOM = 3
+_MOST_TIED = 0.1
 _CONSTANT = "Not tested: the values do not vary."
 _WITHOUT_AGE = "Not adjusted for age, which is unknown."
 
@@ -97,13 +98,21 @@ class GroupDifference:
 
 
 def group_difference(
-    scores: Floats, member: Mask, covariates: Mapping[str, Any], inflation: float = 1.0
+    scores: Floats,
+    member: Mask,
+    covariates: Mapping[str, Any],
+    *,
+    inflation: float = 1.0,
+    measured: Floats | None = None,
 ) -> GroupDifference:
     """How far the ``member`` rows of ``scores`` (people, features) lie above the others.
 
     ``covariates`` holds a value for each person under ``age``, ``site`` and any other name. ``p`` is of the
     normal scores of the ranks, so that it holds far into the tail for skewed values too. ``inflation``
     multiplies the variance. NaN in ``scores`` is left out.
+
+    ``measured`` are the values that fits turned into ``scores``. Where many of them are equal they are ranked
+    instead, since the order of their scores would tell only which fit had scored whom.
     """
     background, n_features = Background.of(covariates, len(member)), scores.shape[1]
     difference, p = np.full((2, n_features), np.nan)
@@ -115,11 +124,14 @@ def group_difference(
         except NotComparable as reason:
             note[features] = str(reason)
             continue
-        block = scores[np.ix_(contrast.rows, features)]
-        testable = varies(contrast.spread(block), block)
-        block, features = block[:, testable], features[testable]
-        difference[features] = contrast.weights @ block
-        p[features] = contrast.p(ndtri((rankdata(block, axis=0) - 0.5) / len(block)), inflation)
+        cells = np.ix_(contrast.rows, features)
+        block = ranked = scores[cells]
+        if measured is not None:
+            ranked = np.where(_has_many_ties(measured[cells]), measured[cells], block)
+        testable = varies(contrast.spread(ranked), ranked)
+        features, ranks = features[testable], rankdata(ranked[:, testable], axis=0)
+        difference[features] = contrast.weights @ block[:, testable]
+        p[features] = contrast.p(ndtri((ranks - 0.5) / len(ranks)), inflation)
         n_tested[features], n_reference[features] = contrast.member.sum(), (~contrast.member).sum()
         note[features] = None if background.has_ages else _WITHOUT_AGE
     return GroupDifference(difference, p, n_tested, n_reference, note)
@@ -130,6 +142,12 @@ def any_difference(tests: Sequence[GroupDifference]) -> Floats:
     ordered = np.sort([test.p for test in tests], axis=0)
     made = (~np.isnan(ordered)).sum(axis=0)
     return np.fmin.reduce(ordered * made / np.arange(1, len(tests) + 1)[:, None], axis=0)
+
+
+def _has_many_ties(values: Floats) -> Mask:
+    """For each feature, whether one value fills more than ``_MOST_TIED`` of the rows."""
+    ordered, run = np.sort(values, axis=0), max(int(_MOST_TIED * len(values)), 1)
+    return np.asarray((ordered[run:] == ordered[:-run]).any(axis=0))
 
 
 def _beyond(design: Floats, column: Floats) -> Floats:

@@ -9,6 +9,7 @@ from eegspan.io.store import State
 from eegspan.models.registry import BASELINES
 from eegspan.norms.options import Adjusting
 from eegspan.plan.descriptions import describe_protocol, describe_reference, is_simulated
+from eegspan.plan.extras.registry import EXTRAS
 from eegspan.plan.study_plan import Plan
 from eegspan.preprocess.recipes import Recipe
 from eegspan.publishing.anonymous import without_paths
@@ -138,10 +139,17 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
         f"The baselines were a constant prediction (dummy) and a linear model of {confounds} (confounds)"
     )
     if own.predicts_age:
-        curve = "a line" if own.analysis.gap_correction == "linear" else "a smooth curve"
+        curve = "a line" if own.analysis.gap_correction == "linear" else "a penalised spline"
         yield Sentence(
             f"Brain-age gaps were corrected for age by {curve} fitted on training participants only"
         )
+        if EXTRAS["gaps"].applies(plan, name):
+            yield Sentence(
+                "Each group's corrected gap was compared with that of the held-out participants at the ages "
+                "and sites that both had, by overlap-weighted regression on a spline in age, sex and site, "
+                "with the more cautious of robust (HC2) and pooled standard errors and Bell-McCaffrey "
+                "degrees of freedom; p-values are of the normal scores of the ranks"
+            )
     if own.analysis.permutations:
         yield Sentence(
             f"Models other than networks were tested against chance by {own.analysis.permutations:,} "

@@ -8,7 +8,7 @@ import pandas as pd
 from eegspan.evaluation.comparisons import q_values
 from eegspan.evaluation.groups import COVARIATES
 from eegspan.jobs.shared.output import Output
-from eegspan.jobs.shared.stored_norms import read_norm, read_scores
+from eegspan.jobs.shared.stored_norms import read_norm, read_scores, vectors_of
 from eegspan.norms.group_difference import group_difference
 from eegspan.norms.inputs import Floats, Mask
 from eegspan.plan.norm import NormPlan
@@ -66,7 +66,8 @@ def _compare(own: NormPlan, z: Floats, members: Mask, others: Mask) -> pd.DataFr
     rows = rows[np.unique(np.array(own.persons)[rows], return_index=True)[1]]
     names = (*COVARIATES, *own.options.covariates)
     covariates = {name: [own.visits[row].values.get(name) for row in rows] for name in names}
-    table = pd.DataFrame(asdict(group_difference(z[rows], members[rows], covariates)))
+    test = group_difference(z[rows], members[rows], covariates, measured=vectors_of(own, rows.tolist())[0])
+    table = pd.DataFrame(asdict(test))
     table.insert(2, "q", q_values(table["p"].dropna()))
     table[_SIZES] = table[_SIZES].astype("Int64").where(table["p"].notna())
     return table if others.any() else table.assign(note="Not tested: nobody else is in the reference.")

@@ -17,11 +17,11 @@ EXTRAS = [
         "Brain-age gaps by group",
         _scores_others,
         tables={
-            "gaps": "Each group's gap in years, against that of the held-out participants: the difference "
-            "with Welch's 95% interval, Hedges' g, the AUC with DeLong's interval, and Mann and Whitney's p "
-            "with its FDR q. Groups of different ages differ in the raw gap even without any signal, as the "
-            "dummy shows: read the corrected gap, whose curve over age is fitted on training participants "
-            "only."
+            "gaps": "Each group's gap in years, against that of held-out participants of like age, sex and "
+            "site: the difference, Hedges' g, the AUC, and the p of the ranks with its FDR q. The mean and "
+            "SD are of the whole group, but only those at ages and sites that both sides have are tested. "
+            "Groups of different ages differ in the raw gap even without any signal, as the dummy shows, so "
+            "only the corrected gap is tested. Its curve over age is fitted on training participants only."
         },
         figures={
             "gaps": "Each participant's predicted less true age, averaged over repeats and visits: raw, and "

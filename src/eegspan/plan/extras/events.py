@@ -18,7 +18,8 @@ EXTRAS = [
         tables={
             "event_rates": "The mean rate of latent events by channel and group, from the analysis's first "
             "LERD and the fits that did not learn from each participant, shifted to a common level. "
-            "p is Kruskal and Wallis's, and q its false discovery rate over the rows.",
+            "p is of any two groups differing in their ranks, given age, sex and site, and q is its false "
+            "discovery rate over the rows. The test's variance is doubled if LERD learned these groups.",
             "event_graphs": "Each group's graph of event lags: its mean edge with the SD over participants, "
             "and how its edges correlate with the signals' Pearson correlations, over pairs of channels.",
         },

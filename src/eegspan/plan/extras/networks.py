@@ -24,10 +24,10 @@ EXTRAS = [
         title="Prototype alignment error",
         applies=lambda plan, analysis: bool(with_prototypes(plan, analysis)),
         tables={
-            "alignment_tests": "Prototype alignment error (PAE) by group, against the held-out participants: "
-            "the difference of means with Welch's 95% interval, Hedges' g, and the AUC with DeLong's. "
-            "Beside Welch's p stand Mann and Whitney's p and its false discovery rate q "
-            "over all rows. Each model has its own scale."
+            "alignment_tests": "Prototype alignment error (PAE) by group, against held-out participants of "
+            "like age, sex and site: the difference of means, Hedges' g and the AUC. Beside the p of the "
+            "means stand the p of the ranks and its false discovery rate q over all rows. Only those at ages "
+            "and sites that both sides have are tested. Each model has its own scale."
         },
         long_tables={
             "alignment": "Everyone's PAE: the mean distance of their windows' codes from the prototype of "
@@ -36,7 +36,8 @@ EXTRAS = [
         },
         figures={
             "alignment_groups": "Prototype alignment error (PAE) by group: blue for the held out, "
-            "orange for those only scored. Bars are means. Each model has its own scale.",
+            "orange for those only scored. Bars are means, not adjusted for age. Each model has its own "
+            "scale.",
             "prototypes": "The latent space of each model's first fit, which is not comparable with another "
             "fit's. The line joins the prototypes over the training range, and each point is the mean code "
             "of someone whom that fit did not learn from. Distances off this plane are not shown.",

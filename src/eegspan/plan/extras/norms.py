@@ -46,11 +46,12 @@ EXTRAS = [
         "Site effects",
         _harmonizes_sites,
         tables={
-            "site_effects": "ANOVA of site in the reference, before and after ComBat; q is Benjamini and "
-            "Hochberg's over features. ComBat was fitted to these people, so F falls below 1 by "
-            "construction. Sites of different ages still differ in the one-way test.",
+            "site_effects": "ANOVA of site in the reference, before and after ComBat. Only the first row is "
+            "tested: each site against the rest, given the covariates, with Benjamini and Hochberg's q over "
+            "features. ComBat was fitted to these people, so F falls below 1 by construction. Sites of "
+            "different ages still differ in the one-way F.",
         },
-        long_tables={"site_anova": "F, p and q of each feature."},
+        long_tables={"site_anova": "F of each feature, with p and q or the reason for having none."},
         figures={
             "site_effects": "The reference by site, before and after ComBat. Left: the feature that differed "
             "most, with the effect of age still in it. Boxes span the quartiles. Right: each feature's F, "
@@ -65,7 +66,8 @@ EXTRAS = [
         tables={
             "groups": "Per group: the percentage of a participant's features with z below −1.96 and above "
             "1.96, and the number of features that are lower or higher than in the rest of the reference, "
-            "given site and age (q < 0.05 over features).",
+            "given age, sex, site and the norm's covariates (q < 0.05 over features). Only those at ages and "
+            "sites that both sides have are tested.",
         },
         long_tables={
             "group_deviations": "Per group and feature: mean z, the percentages beyond ±1.96, and the test."
