@@ -36,29 +36,35 @@ def rate_table(
     table = pd.DataFrame({"channel": [*channels, "all channels"]})
     for group, own in zip(groups, rates, strict=True):
         table[f"{group} (Hz)"] = own.mean(axis=0)
-    tests, notes = [], []
+    tests = {}
     for (a, first), (b, second) in combinations(zip(groups, rates, strict=True), 2):
         given = dict(pd.concat([covariates[a], covariates[b]]).items()) if covariates else {}
         member = np.arange(len(first) + len(second)) < len(first)
-        test = group_difference(np.vstack([first, second]), member, given, inflation=2 if learned else 1)
-        tests.append(test)
-        pair = f"{a} against {b}. " if len(groups) > 2 else ""
-        notes.append(
-            [note and (pair if np.isnan(p) else "") + note for note, p in zip(test.note, test.p, strict=True)]
-        )
+        both = np.vstack([first, second])
+        tests[a, b] = group_difference(both, member, given, inflation=2 if learned else 1)
     if not tests:
         return table.assign(p=np.nan, q=np.nan, n_tested=None, note="Not tested: there is only one group.")
-    table["p"] = any_difference(tests)
+    table["p"] = any_difference(list(tests.values()))
     table["q"] = q_values(table["p"].dropna())
-    table["n_tested"] = _people_tested(list(combinations(groups, 2)), tests)
-    table["note"] = [" ".join(dict.fromkeys(filter(None, own))) or None for own in zip(*notes, strict=True)]
-    return table
+    return table.assign(n_tested=_people_tested(tests), note=[_note(tests, row) for row in table.index])
 
 
-def _people_tested(pairs: Sequence[tuple[str, str]], tests: Sequence[GroupDifference]) -> pd.Series:
+def _note(tests: Mapping[tuple[str, str], GroupDifference], row: int) -> str | None:
+    """Each reason once. A pair is named only if it was left out while others were tested."""
+    withheld = [pair for pair, test in tests.items() if np.isnan(test.p[row])]
+    named = withheld if len(withheld) < len(tests) else []
+    notes = (
+        f"{a} against {b}. " * ((a, b) in named) + test.note[row]
+        for (a, b), test in tests.items()
+        if test.note[row]
+    )
+    return " ".join(dict.fromkeys(notes)) or None
+
+
+def _people_tested(tests: Mapping[tuple[str, str], GroupDifference]) -> pd.Series:
     """By row, the sum over groups of the most people that each brought to any one test."""
     sizes: dict[str, list[NDArray[np.intp]]] = {}
-    for (a, b), test in zip(pairs, tests, strict=True):
+    for (a, b), test in tests.items():
         sizes.setdefault(a, []).append(test.n_tested)
         sizes.setdefault(b, []).append(test.n_reference)
     total = pd.Series(np.sum([np.max(own, axis=0) for own in sizes.values()], axis=0), dtype="Int64")
