@@ -46,6 +46,7 @@ class Scenario:
     visits: int = 1
     without: tuple = ()
     extras: tuple = ()
+    cohorts: int = 200
 
     @property
     def can_run(self):
@@ -62,6 +63,7 @@ def population(name):
         frame = pd.read_csv(DATA / name / "features.tsv", sep="\t")
     elif name == "multisite":
         frame = pd.read_csv(DATA / name / "features.csv").rename(columns={"gender": "sex", "center": "site"})
+        frame["sex"] = frame["sex"].str.upper()
     else:
         rng = np.random.default_rng(0)
         site = rng.choice(3, 5000, p=[0.5, 0.3, 0.2])
@@ -105,7 +107,7 @@ def draw_cohort(scenario, rng, offsets):
     spread = (0.6 + 0.8 * expit(aging))[:, None] if "age" in scenario.sees else 1.0
     x += spread * rng.normal(size=x.shape)
     x += aging[:, None] * ("age" in scenario.sees) * 0.7
-    x += (people["sex"].str.upper() == "F").to_numpy()[:, None] * ("sex" in scenario.sees) * 0.5
+    x += (people["sex"] == "F").to_numpy()[:, None] * ("sex" in scenario.sees) * 0.5
     x += (rng.normal(size=x.shape) if offsets is None else offsets[site]) * ("site" in scenario.sees)
 
     person = np.repeat(np.arange(n), rng.integers(1, scenario.visits + 1, n))

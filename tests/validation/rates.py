@@ -10,7 +10,7 @@ from scipy.stats import beta
 
 from validation.cohorts import draw_cohort, site_offsets
 from validation.measures import Event, Measures
-from validation.study import run_study
+from validation.study import run_study, shortcuts
 
 # For one rate, the chance of failing though it is nominal. There are some 300 rates.
 _FALSE_ALARM = 0.001
@@ -21,7 +21,10 @@ def observe(scenario, number):
     """What happened in one cohort. Its seed follows from the scenario's name and its number."""
     rng = np.random.default_rng([zlib.crc32(scenario.name.encode()), number])
     offsets = site_offsets(scenario, rng)
-    with tempfile.TemporaryDirectory(dir=_MEMORY if _MEMORY.is_dir() else None) as folder:
+    with (
+        tempfile.TemporaryDirectory(dir=_MEMORY if _MEMORY.is_dir() else None) as folder,
+        shortcuts(scenario.extras),
+    ):
         plan = run_study(scenario, *draw_cohort(scenario, rng, offsets), number, Path(folder))
         return list(Measures(scenario, plan, rng, offsets))
 

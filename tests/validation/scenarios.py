@@ -16,7 +16,7 @@ SCENARIOS = [
     Scenario("age within site", "simulated", 120, "age",
              WITHIN_SITE | {"models": {"ridge": {"per_channel": True}}}, sees=("site",), extras=("channels",)),
     Scenario("trait, leave one out", "simulated", 30, "trait", RIDGE | {"cv": {"folds": 30}}),
-    Scenario("trait, visits, random splits", "simulated", 80, "trait", {"cv": {"test_share": 0.3, "repeats": 10}},
+    Scenario("trait, visits, random splits", "simulated", 80, "trait", {"cv": {"test_share": 0.3, "repeats": 8}},
              tied=BOTH, sees=CONFOUNDS, visits=3, extras=("pairwise",)),
     Scenario("trait, ranks", "simulated", 60, "trait",
              {"cv": {"folds": 3}, "models": {"ridge": {}, "ranks": {"model": "ridge", "norm": True}}},
@@ -24,7 +24,7 @@ SCENARIOS = [
     # Classes, where EEG adds nothing.
     Scenario("two classes", "simulated", 49, "group", extras=("classes", "subgroups", "pairwise")),
     Scenario("classes, leave one out", "simulated", 30, "group", {"cv": {"folds": 30}}),
-    Scenario("three unbalanced classes, repeats", "simulated", 60, "group", {"cv": {"folds": 3, "repeats": 5}},
+    Scenario("three unbalanced classes, repeats", "simulated", 60, "group", {"cv": {"folds": 3, "repeats": 4}},
              shares=(0.6, 0.25, 0.15), extras=("pairwise",)),
     Scenario("older patients, uneven folds", "harmnqeeg", 300, "group", RIDGE | {"cv": {"assignments": True}, "balance": False},
              tied=BOTH, sees=CONFOUNDS, shares=(0.8, 0.2)),

@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from eegspan.jobs import analysis_tables, cohort, extra, fit, norm, predict
+from eegspan.jobs.shared import stored_fits
 from eegspan.models.registry import MODELS
 from eegspan.models.ridge import Ridge
 from eegspan.plan.study_plan import Plan
+from eegspan.report import tables
 from validation.cohorts import N_FEATURES
 
 PAIR = ("odd", "even")
@@ -45,14 +47,13 @@ def run_study(scenario, people, x, seed, folder):
             folds = np.searchsorted([0.08, 0.2, 0.5], (np.arange(len(people)) + 0.5) / len(people))
             people[["participant_id"]].assign(fold=folds).to_csv(folder / "folds.csv", index=False)
             config["analyses"]["it"]["cv"] = {"assignments": str(folder / "folds.csv")}
-    with _only_tables(scenario.extras):
-        plan = Plan(config)
-        cohort.run(plan, plan.cohort_key)
-        if scenario.visits > 1:
-            plan = _with_visits(Plan(config))
-        _fit_all(plan)
-        for name in scenario.extras:
-            extra.run(plan, name, "it")
+    plan = Plan(config)
+    cohort.run(plan, plan.cohort_key)
+    if scenario.visits > 1:
+        plan = _with_visits(Plan(config))
+    _fit_all(plan)
+    for name in scenario.extras:
+        extra.run(plan, name, "it")
     return plan
 
 
@@ -94,13 +95,20 @@ def _fit_all(plan):
 
 
 @contextmanager
-def _only_tables(extras):
-    """Figures, LaTeX and Markdown would take most of the time, and hold no number of their own."""
+def shortcuts(extras):
+    """Keep fits in memory, and skip figures, LaTeX and Markdown. They would take most of the time."""
+    states = {}
+
+    def keep(path, state):
+        states[str(path).replace(".partial-", "")] = state
+
     with ExitStack() as stack:
         stack.enter_context(patch.dict(MODELS, {name: f"{__name__}:{name.title()}" for name in PAIR}))
+        for module in (fit, predict):
+            stack.enter_context(patch.object(module, "write_state", keep))
+        stack.enter_context(patch.object(stored_fits, "read_state", lambda path: states[str(path)]))
         modules = [import_module(f"eegspan.jobs.extras.{name}") for name in extras]
         skipped = [(module, name) for module in modules for name in vars(module) if name.startswith("draw_")]
-        tables = import_module("eegspan.report.tables")
         skipped += [(tables, name) for name in vars(tables) if name.endswith(("_layout", "_beside"))]
         for module, name in skipped:
             stack.enter_context(patch.object(module, name, lambda *arguments: None))

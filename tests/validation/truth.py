@@ -3,7 +3,6 @@
 from functools import cache, cached_property
 
 import numpy as np
-import pandas as pd
 from scipy.stats import rankdata
 
 from eegspan.jobs.shared.stored_fits import as_output, read_fit, read_validation
@@ -37,11 +36,13 @@ class NewPeople:
             sizes = np.cumsum([len(own.to_predict(*split)) for split in some])
             cuts = sizes[:-1] * len(self.people) // sizes[-1]
             self._rows = dict(zip(some, np.split(np.arange(len(self.people)), cuts), strict=True))
+        known = self.people.reindex(columns=["age", "sex", "site"]).astype(object)
+        self._known = {name: own.where(own.notna(), None).to_numpy() for name, own in known.items()}
         self._columns, self.scores = cache(self._predict), cache(self._scores)
 
     def _scores(self, model, channel=None, level=None):
         """``level`` is a column and a value of it."""
-        members = np.array(self.people[level[0]].str.upper() == level[1].upper()) if level else slice(None)
+        members = np.array(self.people[level[0]] == level[1]) if level else slice(None)
         if self._own.classes:
             shares = self._gather(lambda split: self._output(model, split, self._own.balances))
             return class_scores(self._class[members], shares[members], self._own.balances)
@@ -79,17 +80,14 @@ class NewPeople:
         return np.concatenate([of_split(split) for split in self._rows])[order]
 
     def _covariates(self, model, split):
-        rows = self.people.iloc[self._rows[split]].reindex(columns=self._own.models[model].covariates)
-        if "sex" in rows and rows["sex"].notna().any():
-            rows["sex"] = rows["sex"].str.upper()
         return {
-            name: [None if pd.isna(value) else value for value in own.tolist()] for name, own in rows.items()
+            name: self._known[name][self._rows[split]].tolist() for name in self._own.models[model].covariates
         }
 
     def _predict(self, model, split, channel=None):
         state, rows = read_fit(self._plan, "it", model, *split), self._rows[split]
         if channel:
-            state["learned"] = single_channels(state["learned"])[channel]
+            state = {**state, "learned": single_channels(state["learned"])[channel]}
         values = (
             self._x[rows].reshape(len(rows), *map(len, state["axes"].values())) if state["axes"] else None
         )

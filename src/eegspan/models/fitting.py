@@ -99,4 +99,5 @@ def inner_splits(
 
 
 def _rounded(values: NDArray[np.float64]) -> NDArray[np.float64]:
-    return np.array([float(f"{value:.13g}") for value in values])
+    distinct, which = np.unique(values, return_inverse=True)
+    return np.array([float(f"{value:.13g}") for value in distinct])[which]

@@ -25,12 +25,13 @@ def prediction_table(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
     for model, setup in own.models.items():
         fits = read_predictions(plan, own.name, model)
         for split, columns in fits.items() if own.predicts_age else ():
-            columns["expected_gap"] = expected_gap(
+            gap = expected_gap(
                 _numbers(own, own.fit(model, *split).train),
                 read_validation(plan, own.name, model, *split),
                 _numbers(own, own.to_predict(*split)),
                 smooth=own.analysis.gap_correction == "gam",
             )
+            fits[split] = {**columns, "expected_gap": gap}
         outputs[setup.label] = balanced_outputs(own, model, fits) if own.balances else fits
     return table_of(own, outputs, own.balances)
 
