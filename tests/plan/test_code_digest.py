@@ -11,7 +11,7 @@ MODULES = {
 }
 LAYERS = [
     "errors options recording digest folds montage",
-    "io preprocess features norms",
+    "io preprocess features norms copies",
     "models evaluation simulate",
     "study report",
     "plan",

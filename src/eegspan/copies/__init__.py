@@ -1,0 +1,1 @@
+"""Finding the same data under two ids."""
