@@ -87,7 +87,7 @@ def test_per_person_adds_one_folder(moved, published, tmp_path):
 
 
 def test_demographics_and_flow_agree_with_the_table(study, published):
-    people = study[1]
+    people = study[1].drop(index=2)  # a copy counts once
     found = read_tsv(published / "tables/demographics.tsv").set_index("group")
     for group, own in [*people.groupby("group"), ("(all)", people)]:
         row = found.loc[group]
@@ -101,9 +101,9 @@ def test_demographics_and_flow_agree_with_the_table(study, published):
         ("Usable", 39),
         ("Left out of some analysis", 1),
         ("Analysed, left out of none", 38),
-        ("Cross-validated", 39),
+        ("Cross-validated", 38),
         ("Left out: no age", 1),
-        ("Reference", 20),
+        ("Reference", 19),
         ("Only scored", 18),
     ]
 

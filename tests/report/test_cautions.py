@@ -55,10 +55,10 @@ def test_copied_recordings_are_found_by_file_and_by_content(tmp_path):
     recording_of(root, "sub-004").write_bytes(edf[:8] + b"Y" + edf[9:])
     preprocessing = {"recipe": "none", "min_seconds": 5}
     [found] = cautions_of(
-        tmp_path, {"d": {"bids": "bids"}}, cv={"folds": 8}, models=["bandpower"], preprocessing=preprocessing
+        tmp_path, {"d": {"bids": "bids"}}, cv={"folds": 6}, models=["bandpower"], preprocessing=preprocessing
     )
     assert found.who == "They are sub-001 = sub-002, sub-003 = sub-004."
-    assert "THIS LEAKS in a" in found.text
+    assert "kept in one fold" in found.text
     assert "sub-" not in found.text
 
 
@@ -70,4 +70,4 @@ def test_the_same_people_in_two_data_sets(tmp_path, seed, expected):
     found = cautions_of(tmp_path, datasets, cv={"folds": 2}, models=["ridge"])
     for caution, words in zip(found, expected, strict=True):
         assert words in caution.text
-        assert "LEAKS" not in caution.text  # they share their folds
+        assert "disagree" not in caution.text

@@ -261,3 +261,18 @@ def test_a_norm_without_channels_has_charts_and_no_scalp_map(tmp_path):
     assert main(["score", str(results), str(new), "--out", str(tmp_path / "out")]) == 0
     assert table(tmp_path / "out", "n_z")["peak_hz"].notna().all()
     assert "<img" in (tmp_path / "out" / "reports" / "sub-001.html").read_text()
+
+
+def test_own_sites_are_known_only_to_recordings_like_their_data_set(tmp_path):
+    bids = simulate_bids(tmp_path / "bids", participants=10, seconds=24, sites=1)
+    config = {
+        "results": "results",
+        "datasets": {"clinic": {"bids": "bids", "sites": "own"}},
+        "preprocessing": "none",
+        "norms": {"n": {"input": "bandpower", "folds": 2}},
+    }
+    results = run_jobs(tmp_path, config, final=True)
+    one = some_of(bids, table(results, "n_z")["participant_id"][:1].tolist(), tmp_path / "one")
+    for flags, new in (([], True), (["--like", "clinic"], False)):
+        assert score(results, one, tmp_path / "out", *flags) == 0
+        assert any("site '" in flag for flag in table(tmp_path / "out", "flags")["flag"]) == new

@@ -1,5 +1,6 @@
 """Small cohorts with a known truth."""
 
+import edfio
 import numpy as np
 import pandas as pd
 
@@ -15,6 +16,14 @@ def simulate_bids(root, seed=0, **options):
 
 def recording_of(root, participant):
     return next((root / participant / "eeg").glob("*_eeg.edf"))
+
+
+def reverse_in_time(path):
+    """Make a copied EDF file someone else's recording, with the same spectra."""
+    edf = edfio.read_edf(path.read_bytes())
+    for signal in edf.signals:
+        signal.digital[:] = signal.digital[::-1].copy()
+    edf.write(path)
 
 
 def write_feature_table(path, n=40, seed=0):

@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from support.cohorts import recording_of, simulate_bids, write_feature_table
+from support.cohorts import recording_of, reverse_in_time, simulate_bids, write_feature_table
 from support.studies import edit_table, run_jobs, set_cell, table
 
 from eegspan.models.registry import BASELINES, MODELS, model_class
@@ -74,6 +74,7 @@ def runs(tmp_path_factory):
 
     def other_data(data):
         shutil.copyfile(recording_of(data, "sub-024"), recording_of(data, REPLACED))
+        reverse_in_time(recording_of(data, REPLACED))
         for column, value in {"age": 3, "sex": "O", "site": "elsewhere"}.items():
             set_cell(data / "participants.tsv", REPLACED, column, value)
 

@@ -6,7 +6,7 @@ import os
 import shutil
 
 import pytest
-from support.cohorts import recording_of, simulate_bids
+from support.cohorts import recording_of, reverse_in_time, simulate_bids
 from support.studies import (
     CHECKOUT,
     announced_fits,
@@ -83,6 +83,7 @@ class Project:
         (self.data / name / "eeg").mkdir(parents=True)
         for path in source.iterdir():
             shutil.copyfile(path, self.data / name / "eeg" / path.name.replace("sub-001", name))
+        reverse_in_time(recording_of(self.data, name))
         for column, value in {"age": 33, "sex": "F", "site": "A", "group": group, "trait": 0}.items():
             set_cell(self.participants, name, column, value)
 

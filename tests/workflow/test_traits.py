@@ -5,7 +5,7 @@ from contextlib import chdir
 
 import numpy as np
 import pytest
-from support.cohorts import recording_of, simulate_bids, write_feature_table
+from support.cohorts import recording_of, reverse_in_time, simulate_bids, write_feature_table
 from support.studies import run_jobs, stamps, table
 
 from eegspan.errors import UnusableRecording
@@ -56,7 +56,8 @@ def cohort(tmp_path_factory):
         for label in ("1", "2"):
             add_session(root, participant, label, participant)
         if participant in RETESTED[:2]:
-            add_session(root, participant, "10", "sub-030")
+            add_session(root, participant, "10", f"sub-03{RETESTED.index(participant)}")
+            reverse_in_time(recording_of(root / participant, "ses-10"))
         shutil.rmtree(recording_of(root, participant).parent)
     config = study({"bids": "data"}, "trait", {"raw $x$": {**NET, "input": "psi"}})
     config["features"] = {"psi": {"bands": ["alpha", "beta"]}}

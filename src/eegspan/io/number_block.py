@@ -60,6 +60,7 @@ def twins_notice(path: Path, ids: list[str], values: "NDArray[np.float64]") -> l
     if not twins:
         return []
     return [
-        f"{path}: different ids have identical values: {some(twins, 20)}. One person under two ids can be "
-        "trained on and tested at once; if so, add one of the ids to the data set's `exclude:` list."
+        f"{path}: different ids have identical values: {some(twins, 20)}. They are taken as one person only "
+        "if the report warns of them as duplicate rows. Of any others who are one person, add all ids but "
+        "one to the data set's `exclude:` list."
     ]

@@ -32,8 +32,8 @@ def run(plan: Plan, analysis: str) -> None:
 
 def _folds(own: AnalysisPlan) -> pd.DataFrame:
     rows = [
-        (*person, repeat, fold)
+        (*listing, repeat, fold)
         for repeat in own.splits.repeats
-        for person, fold in sorted(own.splits.folds(repeat).items())
+        for listing, fold in sorted(own.splits.listed_folds(repeat).items())
     ]
     return pd.DataFrame(rows, columns=["dataset", "participant_id", "repeat", "fold"])

@@ -29,7 +29,7 @@ def run(plan: Plan, key: str) -> None:
     require_key(plan.catalogue_key, key)
     slot, quality = plan.layout.final(), quality_rows(plan)
     slot.reopen()
-    reading = {*Selection.model_fields, "rename"}
+    reading = {*Selection.model_fields, "rename", "sites"}
     catalogue = {
         "eegspan": __version__,
         "simulated": is_simulated(plan),

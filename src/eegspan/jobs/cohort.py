@@ -9,6 +9,7 @@ from eegspan.errors import InputError, UnusableRecording, some
 from eegspan.features.spectra import band_power, covered_bands
 from eegspan.io.atomic import whole_folder
 from eegspan.io.store import State, write_json
+from eegspan.jobs.shared.copy_search import CopySearch
 from eegspan.jobs.shared.harness import require_key
 from eegspan.jobs.shared.quality_rows import excluded_row, quality_row
 from eegspan.jobs.shared.stacks import Part, Stack, cohort_index
@@ -17,6 +18,7 @@ from eegspan.plan.cohort import INDEX, Cohort
 from eegspan.plan.recordings import Recordings
 from eegspan.plan.study_plan import Plan
 from eegspan.plan.tables import TableContent, Tables
+from eegspan.study.same_people import evidence_of, listed_twice
 from eegspan.study.visits import Visit
 
 log = logging.getLogger(__name__)
@@ -57,7 +59,7 @@ class _Gathering:
         self.quality: list[State] = []
         self.notices: list[str] = []
         self.versions: dict[str, list[dict[str, str]]] = {"preprocess": [], "features": []}
-        self._plan = plan
+        self._plan, self._search = plan, CopySearch()
         self._stacks = {
             item.id: Stack(item, folder, plan.layout.root) for items in plan.inputs.values() for item in items
         }
@@ -70,6 +72,8 @@ class _Gathering:
                 self._add_table(plan.tables[name], enrolment.visits)
             _refuse_if_most_are_excluded(name, self.quality[first:])
             self.quality += map(excluded_row, enrolment.exclusions)
+        twice = listed_twice(self.visits, evidence_of(plan.study), self.notices)
+        self._copies = {"ids": twice, **self._search.links()}
 
     def _add_recorded(self, data: Recordings, visits: list[Visit]) -> None:
         notices: Counter[str] = Counter()
@@ -85,6 +89,7 @@ class _Gathering:
                     slot = self._plan.layout.features(recipe, data.name, name)
                     cleaning, stored = (record := slot.record())["cleaning"], record["inputs"]
                     self.versions["preprocess"].append(cleaning.pop("versions"))
+                    self._search.add_recording(visit, name, cleaning, cleaning.pop("fingerprint", []))
                     self.quality.append({**quality_row(visit, name, recipe=recipe), **cleaning})
                     usable = usable or "excluded" not in cleaning
                     for stem, entry in stored.items():
@@ -107,6 +112,7 @@ class _Gathering:
             self.notices.append(f"{table.name}: the features are {some(names, 40)}. `ignore` leaves one out.")
         position = {participant: index for index, participant in enumerate(content.ids)}
         bands = self._bands_of(table, content) if any(item.name == "bandpower" for item in inputs) else {}
+        first = len(self.visits)
         for visit in visits:
             try:
                 values, axes = content.row(position[visit.participant_id])
@@ -123,9 +129,10 @@ class _Gathering:
                     self._stacks[item.id].add_array(len(self.visits), values, axes)
             self.quality.append(quality_row(visit, None))
             self.visits.append(replace(visit, sources=()))
+        self._search.add_table(content, self.visits[first:])
 
     def index(self) -> State:
-        return cohort_index(self.visits, self._stacks, self._plan.assignments)
+        return cohort_index(self.visits, self._stacks, self._plan.assignments, self._copies)
 
     def _bands_of(self, table: Tables, content: TableContent) -> dict[str, tuple[float, float]]:
         options = self._plan.study.features.bandpower

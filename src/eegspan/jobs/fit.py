@@ -43,7 +43,7 @@ def _fit(plan: Plan, analysis: str, model: str, split: tuple[int, int] | None, k
     for abandoned in progress.glob("*.npz"):
         if abandoned.stem != key:
             abandoned.unlink()
-    sample = replace(own.sample(model, fit.train), people=fit.persons)
+    sample = own.sample(model, fit.train)
     if members:
         outputs = [validation_in(member.folder) for member in members]
         sample = replace(sample, values=np.stack(outputs, axis=1))

@@ -41,8 +41,8 @@ def run(plan: Plan, norm: str, key: str) -> None:
         notices.append(f"Not harmonised, for want of reference participants: site {some(sorted(unseen))}.")
     youngest, oldest = ages[[0, -1]]
     if outside := [
-        who
-        for (_, who), age in zip(sample.people, columns["age"], strict=True)
+        visit.participant_id
+        for visit, age in zip(own.visits, columns["age"], strict=True)
         if not youngest <= age <= oldest
     ]:
         notices.append(

@@ -3,6 +3,7 @@
 import logging
 from dataclasses import asdict
 
+from eegspan.copies.fingerprint import fingerprint
 from eegspan.digest import array_digest, derive_seed, digest
 from eegspan.errors import UnusableRecording
 from eegspan.io.derivative import derivative_path, remove_derivative, write_derivative
@@ -38,6 +39,7 @@ def run(plan: Plan, recipe: str, dataset: str, recording: str, key: str) -> None
         write_derivative(root, recording, result, recipe)
         record = {
             "content": _content_digest(result),
+            "fingerprint": fingerprint(raw),
             "usable_seconds": result.usable_seconds,
             "sfreq": result.sfreq,
             "n_channels": len(result.channels),

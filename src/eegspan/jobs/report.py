@@ -4,8 +4,9 @@ from collections import Counter
 
 from eegspan.io.store import State, write_json
 from eegspan.jobs.quality_table import quality_rows, quality_spectra
-from eegspan.jobs.shared.cautions import analysis_cautions, is_leak, norm_cautions, study_cautions
+from eegspan.jobs.shared.cautions import analysis_cautions, norm_cautions, study_cautions
 from eegspan.jobs.shared.provenance import provenance, versions_used
+from eegspan.jobs.shared.site_labels import site_label_notices
 from eegspan.plan.descriptions import describe_norm, describe_protocol
 from eegspan.plan.outputs import extras_for, named, publication
 from eegspan.plan.study_plan import Plan
@@ -36,7 +37,7 @@ def _overview(plan: Plan, made: State, warnings: list[str]) -> Overview:
         simulated=made["simulated"],
         seed=plan.study.seed,
         versions=versions_used(made),
-        notices=plan.layout.cohort().record()["notices"],
+        notices=plan.layout.cohort().record()["notices"] + site_label_notices(plan),
         warnings=warnings + made["warnings"],
         analyses=[
             AnalysisOverview(
@@ -74,7 +75,7 @@ def _extras(plan: Plan, of: str, name: str) -> list[ExtraOverview]:
 
 def _notices(plan: Plan, analysis: str, made: State) -> list[str]:
     own = plan.analysis(analysis)
-    notices = [notice for notice in own.notices() if not is_leak(notice)]
+    notices = own.notices()
     for model, setup in own.models.items():
         fits = [record for name, record in made["fits"].items() if name.startswith(f"{analysis}/{model}/")]
         counts = Counter(notice for record in fits for notice in record["notices"])

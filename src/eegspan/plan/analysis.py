@@ -8,17 +8,16 @@ from functools import cache, cached_property
 from eegspan.digest import derive_seed, digest
 from eegspan.errors import InputError, some
 from eegspan.features.vectors import Axes
-from eegspan.folds import Person
 from eegspan.models.sample import Sample
 from eegspan.models.shared.kernel import LANDMARKS, MOST_EXACT_ROWS
 from eegspan.plan.code import job_digest
 from eegspan.plan.cohort import Cohort
 from eegspan.plan.roster import make_roster
 from eegspan.study.schema import Study
-from eegspan.study.selection import as_text, matches, targets_of
+from eegspan.study.selection import matches, targets_of
 from eegspan.study.setups import ModelSetup, datasets_of
-from eegspan.study.splits import FEWEST_TO_TRAIN, Splits, same_people
-from eegspan.study.visits import Visit
+from eegspan.study.splits import FEWEST_TO_TRAIN, Splits
+from eegspan.study.visits import Visit, first_listings
 
 _REASONS = {
     "participants": "its training participants changed",
@@ -44,8 +43,6 @@ class Fit:
     split_seed: int
     """The same for all models of a fold, so that they validate on the same people and can be combined."""
     parts: dict[str, str]
-    persons: list[Person]
-    """Whose each training row is. Someone who is listed in two data sets is one person."""
 
     @property
     def key(self) -> str:
@@ -132,7 +129,7 @@ class AnalysisPlan:
     def blocks(self, rows: Sequence[int]) -> list[str] | None:
         """With folds by a column, inner folds keep its values whole too."""
         by = self.analysis.cv.by
-        return [as_text(self.cohort.visits[row].values[by]) or "" for row in rows] if by else None
+        return [self.splits.level(self.cohort.visits[row]) or "" for row in rows] if by else None
 
     def memory_mb(self, model: str) -> int:
         """A generous guess: some copies of the features, and of a kernel between the rows."""
@@ -173,8 +170,6 @@ class AnalysisPlan:
         self, model: str, train: list[int], members: Sequence[Fit], called: str, salt: Sequence[int | str]
     ) -> Fit:
         setup, visits = self.models[model], self.cohort.visits
-        twins = same_people([visits[row] for row in train], [self.targets[row] for row in train])
-        persons = [twins.get(person, person) for person in self._people(train)]
         reference: list[int] = []
         reference_covariates: Sequence[str] = ()
         if setup.adjusting:
@@ -196,9 +191,7 @@ class AnalysisPlan:
         if not getattr(setup.model, "selects", False):
             unused += ("eegspan.models.shared.selection",)
         parts = {
-            "participants": digest(
-                self._people(train), self._people(reference), self.blocks(train), sorted(twins.items())
-            ),
+            "participants": digest(self._people(train), self._people(reference), self.blocks(train)),
             "targets": digest([self.targets[row] for row in train]),
             "covariates": digest(
                 self._columns(train, setup.covariates), self._columns(reference, reference_covariates)
@@ -212,7 +205,7 @@ class AnalysisPlan:
             + setup.model.other_code(),
             "members": digest([member.key for member in members]),
         }
-        return Fit(train, reference, seed, derive_seed(self._seed, "inner folds", *salt), parts, persons)
+        return Fit(train, reference, seed, derive_seed(self._seed, "inner folds", *salt), parts)
 
     def _lent_rows(self, model: str) -> list[int]:
         """Members of a named norm's reference group whose target plays no part, as in another data set."""
@@ -243,8 +236,9 @@ class AnalysisPlan:
     def _axes(self, setup: ModelSetup) -> Axes:
         return self.roster.axes[setup.input.id] if setup.input else {}
 
-    def _people(self, rows: Sequence[int]) -> list[tuple[str, str]]:
-        return [self.cohort.visits[row].person for row in rows]
+    def _people(self, rows: Sequence[int]) -> list[object]:
+        visits = [self.cohort.visits[row] for row in rows]
+        return [(visit.listing, first) for visit, first in zip(visits, first_listings(visits), strict=True)]
 
     def _columns(self, rows: Sequence[int], names: Sequence[str]) -> dict[str, list[object]]:
         return {name: [self.cohort.visits[row].values[name] for row in rows] for name in names}

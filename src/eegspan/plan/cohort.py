@@ -3,6 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -16,8 +17,9 @@ from eegspan.io.assignments import Assignment
 from eegspan.io.store import State
 from eegspan.models.sample import Sample, WindowFile
 from eegspan.plan.layout import Layout
+from eegspan.study.same_people import Link
 from eegspan.study.setups import Input
-from eegspan.study.visits import Visit
+from eegspan.study.visits import Visit, first_listings
 
 INDEX = "index.json"
 STACK_TYPE = np.dtype("<f8")
@@ -58,10 +60,21 @@ def picks(own: Axes, wanted: Axes) -> list[list[int]]:
     ]
 
 
+def _visit(*fields: Any) -> Visit:
+    """JSON has no tuples."""
+    visit = Visit(*fields)
+    return replace(visit, same_as=(visit.same_as[0], visit.same_as[1])) if visit.same_as else visit
+
+
 class Cohort:
     def __init__(self, layout: Layout, index: State) -> None:
         self._root, self._folder = layout.root, layout.cohort().folder
-        self.visits = [Visit(*row) for row in index["visits"]]
+        self.visits = [_visit(*row) for row in index["visits"]]
+        self.copies: dict[str, list[Link]] = {
+            reason: [(tuple(one), tuple(other)) for one, other in links]
+            for reason, links in index.get("copies", {}).items()
+        }
+        """The pairs of ids that are one person, by what they share: `recordings`, `rows` or `ids`."""
         self.assignments = {
             name: [Assignment(*row) for row in rows] for name, rows in index["assignments"].items()
         }
@@ -135,7 +148,7 @@ class Cohort:
         self, rows: Sequence[int], covariates: Sequence[str], item: Input | None, axes: Axes
     ) -> Sample:
         visits = [self.visits[row] for row in rows]
-        people = [visit.person for visit in visits]
+        people = first_listings(visits)
         known = {name: [visit.values[name] for visit in visits] for name in covariates}
         if item is None:
             return Sample(people, known)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import asdict
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import compress
 from typing import Any
 
@@ -19,10 +19,10 @@ from eegspan.study.norm import MOST_CHARTS, Norm
 from eegspan.study.schema import Study
 from eegspan.study.selection import as_text, check_spelling, matches
 from eegspan.study.setups import NormSetup
-from eegspan.study.visits import Visit
+from eegspan.study.visits import Visit, first_listings
 
 FEWEST_IN_REFERENCE = 8
-_OWN_COLUMNS = {"dataset", "role", "session"}
+_OWN_COLUMNS = {"dataset", "role", "same_as", "session"}
 
 
 def evenly_spaced(total: int, most: int) -> list[int]:
@@ -62,6 +62,13 @@ def check_reference(name: str, norm: Norm, reference: Sequence[Visit]) -> None:
         check_spelling(reference, column, where)
 
 
+def _deal(visits: Sequence[Visit], n_folds: int, seed: int) -> dict[Person, int]:
+    """Stratified by site, so that every fold's ComBat has seen as many sites as can be."""
+    named = list(zip(first_listings(visits), visits, strict=True))
+    folds = deal_folds({first: str(visit.values["site"]) for first, visit in named}, n_folds, seed)
+    return {visit.person: folds[first] for first, visit in named}
+
+
 class NormPlan:
     """The roster's learners define the norm. ``in_reference`` also holds the controls of new sites."""
 
@@ -85,18 +92,13 @@ class NormPlan:
         reference = list(compress(self.visits, self.in_reference))
         check_reference(name, self.options, reference)
         self.charted = self._charted()
-        # Stratified by site, so that every fold's ComBat has seen as many sites as can be.
-        sites = {
-            cohort.visits[row].person: str(cohort.visits[row].values["site"]) for row in self.roster.learners
-        }
-        deal = partial(
-            deal_folds, n_folds=min(self.options.folds, len(sites)), seed=derive_seed(study.seed, "norm")
-        )
+        learners = [cohort.visits[row] for row in self.roster.learners]
+        n_folds = min(self.options.folds, len({visit.person for visit in learners}))
         # New sites are dealt apart, so that adding one moves nobody else.
+        apart = [[visit for visit in reference if visit.values["site"] == site] for site in new_sites]
         self._fold_of: dict[Person, int] = {}
-        for site in new_sites:
-            self._fold_of |= deal({visit.person: site for visit in reference if visit.values["site"] == site})
-        self._fold_of |= deal(sites)
+        for visits in (*apart, learners):
+            self._fold_of |= _deal(visits, n_folds, derive_seed(study.seed, "norm"))
 
     @cached_property
     def folds(self) -> list[int]:

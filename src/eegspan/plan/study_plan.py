@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import astuple
 from functools import cache, cached_property
+from itertools import combinations
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from eegspan.plan.recordings import Recordings
 from eegspan.plan.tables import Tables
 from eegspan.study.datasets import FeatureData, RecordedData, SimulatedData, SpectraData
 from eegspan.study.load import parse_study
+from eegspan.study.same_people import evidence_of
 from eegspan.study.setups import Input, datasets_of, model_setups, norm_setup
 from eegspan.study.visits import Enrolment, enrol_recordings, enrol_rows
 
@@ -81,6 +83,15 @@ class Plan:
         check_participants(self.study, enrolments, self.assignments)
         return dict(sorted(enrolments.items()))
 
+    @cached_property
+    def pooled(self) -> set[tuple[str, str]]:
+        """The pairs of data sets, in sorted order, that meet in some norm or analysis."""
+        users = [set(setup.datasets) for setup in self.norm_setups.values()]
+        for name, models in self.models.items():
+            datasets = datasets_of(self.study, self.study.analyses[name], f"analyses.{name}")
+            users += [{*datasets, *setup.reference_datasets} for setup in models.values()]
+        return {pair for names in users for pair in combinations(sorted(names), 2)}
+
     def recording_work(self) -> Iterator[tuple[Recordings, str, str]]:
         """Data set, recipe and name of each recording to process."""
         for name, data in self.recordings.items():
@@ -108,6 +119,7 @@ class Plan:
             [[file_checksum(table.path), table.options] for table in self.tables.values()],
             {name: sorted(item.id for item in inputs) for name, inputs in sorted(self.inputs.items())},
             {name: sorted(map(repr, rows)) for name, rows in self.assignments.items()},
+            evidence_of(self.study),
             code_digest("eegspan.jobs.cohort"),
         )
 

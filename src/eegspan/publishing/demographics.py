@@ -18,11 +18,11 @@ _MOST_LEVELS = 12
 
 def demographics(plan: Plan) -> list[State]:
     """A row for each data set and group, for each data set, and for everyone."""
-    people = list({visit.person: visit for visit in reversed(plan.cohort.visits)}.values())
+    people = _first_visits(plan.cohort.visits)
     rows = []
-    datasets = sorted({visit.dataset for visit in people})
+    datasets = sorted({visit.dataset for visit in plan.cohort.visits})
     for dataset in datasets:
-        own = [visit for visit in people if visit.dataset == dataset]
+        own = _first_visits([visit for visit in plan.cohort.visits if visit.dataset == dataset])
         groups = _groups(plan, own)
         rows += [_row(dataset, group, members) for group, members in groups.items()]
         if len(groups) != 1:
@@ -49,6 +49,10 @@ def flow(plan: Plan, qc: pd.DataFrame) -> list[State]:
             if own
         ]
     return [dict(zip(("stage", "step", "count", "participants"), row, strict=True)) for row in rows]
+
+
+def _first_visits(visits: Sequence[Visit]) -> list[Visit]:
+    return list({visit.person: visit for visit in reversed(visits)}.values())
 
 
 def _groups(plan: Plan, people: Sequence[Visit]) -> dict[str, list[Visit]]:

@@ -47,12 +47,17 @@ def _data(plan: Plan, quality: list[State]) -> Iterator[Sentence]:
     for name in plan.study.datasets:
         found = {row["participant_id"] for row in quality if row["dataset"] == name}
         visits = [visit for visit in plan.cohort.visits if visit.dataset == name]
-        people, sites = len({visit.person for visit in visits}), len({own.values["site"] for own in visits})
+        people, sites = len({visit.listing for visit in visits}), len({own.values["site"] for own in visits})
         kind = "EEG recordings" if name in plan.recordings else "a table"
         yield Sentence(
             f"The data set {name} ({kind}) had usable data of {people:,} of its {len(found):,} participants"
             + f", from {sites} sites" * (sites > 1)
             + f", in {len(visits):,} visits" * (len(visits) > people)
+        )
+    if copies := {visit.listing for visit in plan.cohort.visits if visit.same_as}:
+        yield Sentence(
+            f"Of the participant ids, {len(copies):,} repeated a person who was already listed. Each such "
+            "person was kept in one fold and counted once"
         )
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from eegspan.evaluation.predictions import PERSON
+from eegspan.evaluation.predictions import PERSON, SAME_AS, person_numbers
 from eegspan.evaluation.scorers import defined_mean
 
 ROLES = {"reference": "Reference (out of fold)", "scored": "Scored"}
@@ -11,7 +11,7 @@ EXTREME = 1.96
 
 
 def feature_names(z: pd.DataFrame) -> list[str]:
-    return [name for name in z.columns if name not in (*PERSON, "role", "session")]
+    return [name for name in z.columns if name not in (*PERSON, SAME_AS, "role", "session")]
 
 
 class RoleScores:
@@ -21,7 +21,7 @@ class RoleScores:
         rows = z[z["role"] == role]
         values = rows[feature_names(z)].to_numpy(float)
         self.values = np.where(np.isfinite(values), values, np.nan)
-        self._person = rows.groupby(PERSON).ngroup().to_numpy()
+        self._person = person_numbers(rows).to_numpy()
         self.visit_weights = 1 / np.bincount(self._person)[self._person]
 
     def per_person(self, values: np.ndarray) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from eegspan.report.layouts import MISSING, Layout, comparisons_layout, metrics_
 from eegspan.report.markup import to_latex, to_markdown
 
 TEXT_COLUMNS = (
-    *("dataset", "participant_id", "session", "role", "model", "model_a", "model_b"),
+    *("dataset", "participant_id", "same_as", "session", "role", "model", "model_a", "model_b"),
     *("class", "group", "level", "site", "feature", "channel"),
     *("recording", "reason", "recipe", "cause", "bad_channels", "removed_components"),
     *("grade", "left_out_of", "notes"),

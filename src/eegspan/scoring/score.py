@@ -19,7 +19,7 @@ from eegspan.report.tables import read_tsv, write_tsv
 from eegspan.scoring.pages import write_pages
 from eegspan.scoring.recordings import ScoringPlan, gather
 from eegspan.scoring.scores import Scores
-from eegspan.scoring.sites import control_filter, named_controls
+from eegspan.scoring.sites import control_filter, familiar_labels, named_controls
 from eegspan.scoring.stored import StoredStudy
 from eegspan.study.datasets import BidsData
 
@@ -57,6 +57,8 @@ def score(
         scores = Scores(stored, cohort, quality, chosen, dataset.events)
         qc = _quality_table(plan, scores)
     notices = [*enrolment.notices, *_notices(stored, chosen)]
+    if like is None:
+        notices += familiar_labels(cohort.visits, stored.trainings)
     record = {"eegspan": __version__, "fitted_by": stored.catalogue["eegspan"], "versions": loaded_versions()}
     record |= {"simulated": stored.catalogue["simulated"], "fits": _keys(stored), "notices": notices}
     record |= {"dataset": {name: dataset.model_dump(mode="json", exclude={"bids", "participants"})}}

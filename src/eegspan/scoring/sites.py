@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Collection, Sequence
 
-from eegspan.errors import InputError, suggest
+from eegspan.errors import InputError, some, suggest
 from eegspan.io.participants import column_key, match_ids, participant_key
 from eegspan.io.store import State
 from eegspan.models.sample import Sample
@@ -35,6 +35,17 @@ def named_controls(visits: Sequence[Visit], named: Sequence[str]) -> set[str]:
             f"--controls: there is no participant {missing}. {suggest(missing, sorted(everyone))}"
         )
     return {*found.values(), *(visit.participant_id for visit in visits if wanted and matches(visit, wanted))}
+
+
+def familiar_labels(visits: Sequence[Visit], trainings: Sequence[State]) -> list[str]:
+    """A notice of the sites of a new data set that bear the label of one that the study learned."""
+    known = {site for training in trainings for site in training["levels"]["site"]}
+    labels = sorted(known.intersection(visit.values["site"] for visit in visits))
+    notice = (
+        f"Taken as the study's own site of that name: {some(labels)}. If it is another site, give it "
+        "another label."
+    )
+    return [notice] if labels else []
 
 
 def calibrate(

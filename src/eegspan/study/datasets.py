@@ -1,7 +1,7 @@
 """The kinds of data set that a study can name."""
 
 from pathlib import Path
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, Any, ClassVar, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 
@@ -21,6 +21,12 @@ class Dataset(Options):
     exclude: Texts = Field([], description="Participant ids, or names of recordings, to leave out.")
     rename: dict[Text, Column] = Field(
         {}, description="Columns to rename, as `{name in the file: name in the study}`."
+    )
+    sites: Literal["own", "shared"] | None = Field(
+        None,
+        description="`own`: its sites are not those of any other data set, and its site `1` is called "
+        "`<data set>/1`. `shared`: a label that another data set uses too is the same site. Default: the "
+        "same site, with a warning if the data sets differ there.",
     )
 
 

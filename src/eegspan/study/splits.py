@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import combinations
 
 from eegspan.digest import derive_seed
 from eegspan.errors import InputError, some
@@ -12,10 +11,9 @@ from eegspan.io.assignments import Assignment
 from eegspan.io.participants import Value, match_ids
 from eegspan.study.schema import CrossValidation
 from eegspan.study.selection import as_text
-from eegspan.study.visits import Visit
+from eegspan.study.visits import Visit, first_listings
 
 FEWEST_TO_TRAIN = 3
-_ALIKE = 0.75
 
 
 class Splits:
@@ -38,9 +36,11 @@ class Splits:
             where,
         )
         self._strata: dict[Person, str] = {}
-        for visit, target in zip(visits, targets, strict=True):
+        self._dealt_as: dict[Person, Person] = {}
+        for visit, first, target in zip(visits, first_listings(visits), targets, strict=True):
             self._strata.setdefault(visit.person, target if isinstance(target, str) else "")
-        self._twins = same_people(visits, targets)
+            self._dealt_as[visit.person] = first
+        self._listings = {visit.listing: visit.person for visit in visits}
         self._folds: dict[int, dict[Person, int]] = {}
         self._level_of_fold: dict[tuple[int, int], str] = {}
 
@@ -50,8 +50,18 @@ class Splits:
 
     def folds(self, repeat: int) -> dict[Person, int]:
         if repeat not in self._folds:
-            self._folds[repeat] = self._checked(repeat, self._deal_with_twins(repeat))
+            self._folds[repeat] = self._checked(repeat, self._deal(repeat))
         return self._folds[repeat]
+
+    def listed_folds(self, repeat: int) -> dict[Person, int]:
+        """``folds`` by each id, so with a person's copies."""
+        folds = self.folds(repeat)
+        return {listing: folds[person] for listing, person in self._listings.items()}
+
+    def level(self, visit: Visit) -> str | None:
+        """Its value in the column of ``by`` or ``within``. A copy has that of its first listing."""
+        column = self._cv.by or self._cv.within
+        return self._level_of.get(visit.person, as_text(visit.values[column])) if column else None
 
     def all(self) -> list[tuple[int, int]]:
         """Every repeat and fold."""
@@ -76,20 +86,14 @@ class Splits:
 
     def notices(self) -> list[str]:
         notices = []
-        if self._twins:
-            datasets = some(sorted({person[0] for pair in self._twins.items() for person in pair}))
-            notices.append(
-                f"{datasets} seem to hold the same {len(set(self._twins.values()))} people. "
-                + (
-                    "They share their folds"
-                    if self._keeps_twins
-                    else "THIS LEAKS if they are in different folds"
-                )
-                + ", and they count twice in the intervals. Recordings of one person belong in one data set."
-            )
+        if column := self._cv.by or self._cv.within:
+            moved = {
+                each.listing for each in self._visits if as_text(each.values[column]) != self.level(each)
+            }
+            notices += _following(moved, column)
         if self._cv.assignments:
             new = {
-                person[1]
+                self._dealt_as[person][1]
                 for repeat in self.repeats
                 for person in self._strata.keys() - self._assigned(repeat)
             }
@@ -97,35 +101,37 @@ class Splits:
                 notices.append(
                     f"Not in {self._cv.assignments.name}, so put in the smallest fold: {some(sorted(new))}."
                 )
+            moved = {
+                listing
+                for repeat in self.repeats
+                for listing, fold in self._listed_in_file(repeat).items()
+                if fold != self.folds(repeat)[self._listings[listing]]
+            }
+            notices += _following(moved, f"fold in {self._cv.assignments.name}")
         return notices
 
-    @property
-    def _keeps_twins(self) -> bool:
-        return not (self._cv.by or self._cv.within or self._cv.assignments)
-
-    def _deal_with_twins(self, repeat: int) -> dict[Person, int]:
-        twins = self._twins if self._keeps_twins else {}
-        folds = self._deal(
-            {person: own for person, own in self._strata.items() if person not in twins}, repeat
-        )
-        return folds | {person: folds[first] for person, first in twins.items()}
-
     def _in_reach(self, visit: Visit, repeat: int, fold: int) -> bool:
-        within = self._cv.within
-        return not within or as_text(visit.values[within]) == self._level_of_fold[repeat, fold]
+        return not self._cv.within or self.level(visit) == self._level_of_fold[repeat, fold]
 
-    def _deal(self, people: dict[Person, str], repeat: int) -> dict[Person, int]:
+    def _deal(self, repeat: int) -> dict[Person, int]:
         cv, seed = self._cv, derive_seed(self._seed, "folds", repeat)
         if cv.by:
             return {person: self._levels[level] for person, level in self._level_of.items()}
+        return {self._listings[first]: fold for first, fold in self._deal_ids(repeat, seed).items()}
+
+    def _deal_ids(self, repeat: int, seed: int) -> dict[Person, int]:
+        """The fold of each person's first id."""
+        cv, people = self._cv, {self._dealt_as[person]: own for person, own in self._strata.items()}
         if cv.assignments:
-            assigned = self._assigned(repeat)
-            return join_smallest(assigned, self._strata.keys() - assigned, seed)
+            assigned = {self._dealt_as[person]: fold for person, fold in self._assigned(repeat).items()}
+            return join_smallest(assigned, people.keys() - assigned, seed)
         if cv.test_share:
             return hold_out_share(people, cv.test_share, seed)
         folds: dict[Person, int] = {}
         for level, number in self._levels.items():
-            strata = {person: own for person, own in people.items() if self._level_of[person] == level}
+            strata = {
+                first: own for first, own in people.items() if self._level_of[self._listings[first]] == level
+            }
             if len(strata) < cv.folds:
                 raise InputError(
                     f"{self._where}.cv: {cv.folds} folds need at least as many participants, and there are "
@@ -141,29 +147,38 @@ class Splits:
         """Each person's value in the column of ``by`` or ``within``; empty if there is neither."""
         column = self._cv.by or self._cv.within
         level_of: dict[Person, str] = {}
+        as_listed: dict[Person, str] = {}
         for visit in self._visits:
             level = as_text(visit.values[column]) if column else ""
-            if level is None or level_of.setdefault(visit.person, level) != level:
+            if level is None or as_listed.setdefault(visit.listing, level) != level:
                 raise InputError(
                     f"{self._where}.cv: {visit.participant_id} of {visit.dataset} needs exactly one "
                     f"{column}. Correct it, or list them under the data set's `exclude`."
                 )
+            level_of.setdefault(visit.person, level)
         return level_of
 
     @cached_property
     def _levels(self) -> dict[str, int]:
         return {level: index for index, level in enumerate(sorted(set(self._level_of.values())))}
 
-    def _assigned(self, repeat: int) -> dict[Person, int]:
+    def _listed_in_file(self, repeat: int) -> dict[Person, int]:
+        """The fold that ``cv.assignments`` gives each id."""
         assigned: dict[Person, int] = {}
-        for dataset in {person[0] for person in self._strata}:
+        for dataset in {listing[0] for listing in self._listings}:
             fold_of = {
                 row.participant_id: row.fold
                 for row in self._assignments
                 if row.repeat == repeat and row.dataset in (None, dataset)
             }
-            found = match_ids(fold_of, [person[1] for person in self._strata if person[0] == dataset])
+            found = match_ids(fold_of, [own[1] for own in self._listings if own[0] == dataset])
             assigned |= {(dataset, participant): fold_of[listed] for participant, listed in found.items()}
+        return assigned
+
+    def _assigned(self, repeat: int) -> dict[Person, int]:
+        assigned: dict[Person, int] = {}
+        for listing, fold in sorted(self._listed_in_file(repeat).items()):
+            assigned.setdefault(self._listings[listing], fold)
         if not set(assigned.values()) - {NEVER_HELD_OUT}:
             raise InputError(
                 f"{self._cv.assignments} holds out none of the participants of {self._where} in "
@@ -174,7 +189,10 @@ class Splits:
     def _checked(self, repeat: int, folds: dict[Person, int]) -> dict[Person, int]:
         sizes = Counter(folds.values())
         if len(sizes) < 2:
-            raise InputError(f"{self._where}.cv puts everyone in one fold. Split by something that varies.")
+            copies = " Ids that are one person share a fold." * (len(self._listings) > len(folds))
+            raise InputError(
+                f"{self._where}.cv puts everyone in one fold.{copies} Split by something that varies."
+            )
         level_of = self._level_of if self._cv.within else dict.fromkeys(folds, "")
         for person, fold in folds.items():
             if self._level_of_fold.setdefault((repeat, fold), level_of[person]) != level_of[person]:
@@ -192,22 +210,6 @@ class Splits:
         return folds
 
 
-def same_people(visits: Sequence[Visit], targets: Sequence[Value]) -> dict[Person, Person]:
-    """Each person who is listed again under another data set's name, and their first listing.
-
-    Unrelated data sets share ids too, so most shared ids must also agree in age, sex and target.
-    """
-    described: dict[str, dict[str, tuple[Value, ...]]] = {}
-    for visit, target in zip(visits, targets, strict=True):
-        own = described.setdefault(visit.dataset, {})
-        own.setdefault(visit.participant_id, (visit.values["age"], visit.values["sex"], target))
-    twins: dict[Person, Person] = {}
-    for (first, ones), (second, others) in combinations(sorted(described.items()), 2):
-        shared = ones.keys() & others.keys()
-        if (
-            len(shared) >= FEWEST_TO_TRAIN
-            and sum(ones[name] == others[name] for name in shared) > len(shared) * _ALIKE
-        ):
-            for name in shared:
-                twins.setdefault((second, name), twins.get((first, name), (first, name)))
-    return twins
+def _following(moved: set[Person], what: str) -> list[str]:
+    names = some(f"{participant} of {dataset}" for dataset, participant in sorted(moved))
+    return [f"Kept in the fold of the id that they copy, though their {what} differs: {names}."] * bool(moved)

@@ -17,7 +17,8 @@ ALWAYS_READ = ("age", "sex", "site", "group")
 class Visit:
     """One row of an analysis: a participant, or one session of theirs if sessions.tsv describes it.
 
-    ``sources`` are the names of its recordings, or its id in a table.
+    ``sources`` are the names of its recordings, or its id in a table. ``same_as`` is the first listing of
+    someone whom the cohort holds under several ids.
     """
 
     dataset: str
@@ -25,14 +26,30 @@ class Visit:
     session: str | None
     values: dict[str, Value]
     sources: Sequence[str]
+    same_as: Person | None = None
+
+    @property
+    def listing(self) -> Person:
+        """The id under which it is listed, and which tables show."""
+        return self.dataset, self.participant_id
 
     @property
     def person(self) -> Person:
-        return self.dataset, self.participant_id
+        """Who is dealt into folds and counted. A copy is a further visit of its first listing."""
+        return self.same_as or self.listing
 
     @property
     def id(self) -> tuple[str, str, str | None]:
         return self.dataset, self.participant_id, self.session
+
+
+def first_listings(visits: Sequence[Visit]) -> list[Person]:
+    """For each visit, its person's first id among ``visits``.
+
+    Folds are dealt by these, so that a copy who takes no part moves nobody.
+    """
+    first: dict[Person, Person] = {}
+    return [first.setdefault(visit.person, visit.listing) for visit in visits]
 
 
 @dataclass(frozen=True)
@@ -126,7 +143,7 @@ def _enrol(
         enrolment.notices.append(
             f"{name}: without a site, and so put in one named '{name}': {some(siteless)}."
         )
-    enrolment.visits = [_completed(visit, wanted) for visit in enrolment.visits]
+    enrolment.visits = [_completed(visit, wanted, dataset) for visit in enrolment.visits]
     unlisted = sorted(set(by_participant) - set(listed_as) - unwanted)
     absent = sorted(set(listed.rows) - set(listed_as.values()))
     for participant in absent:
@@ -157,8 +174,10 @@ def _visits(whole: Visit, sources: Sequence[_Source], sessions: dict[str, dict[s
     return visits
 
 
-def _completed(visit: Visit, wanted: set[str]) -> Visit:
+def _completed(visit: Visit, wanted: set[str], dataset: Dataset) -> Visit:
     values = {column: visit.values.get(column) for column in sorted(wanted)}
+    if values["site"] and dataset.sites == "own":
+        values["site"] = f"{visit.dataset}/{values['site']}"
     values["site"] = values["site"] or visit.dataset
     if "dataset" in values:
         values["dataset"] = values["dataset"] or visit.dataset

@@ -13,7 +13,7 @@ from eegspan.evaluation.curves import pooled_score
 from eegspan.evaluation.permutation import against_chance, exchange
 from eegspan.evaluation.predictions import held_out
 from eegspan.io.store import State
-from eegspan.jobs.shared.identities import identities
+from eegspan.jobs.shared.identities import identities, with_sessions
 from eegspan.jobs.shared.output import Output
 from eegspan.jobs.shared.prediction_table import balanced_columns, balancing_counts, outcome_columns
 from eegspan.jobs.shared.stored_fits import as_output
@@ -23,7 +23,6 @@ from eegspan.plan.code import code_digest
 from eegspan.plan.extras.classification import permuted_models
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import read_predictions
-from eegspan.study.splits import same_people
 
 log = logging.getLogger(__name__)
 _METRIC = "balanced_accuracy"
@@ -34,7 +33,7 @@ def run(plan: Plan, name: str, output: Output) -> None:
     analysis, visits = own.analysis, own.cohort.visits
     key = digest(
         [[model, own.prediction_key(model), own.models[model].reference] for model in models],
-        [visits[row].values for row in own.roster.rows],
+        [(visits[row].values, visits[row].person) for row in own.roster.rows],
         analysis.model_dump(mode="json", include={"target", "balance", "permutations", "cv"}),
         plan.study.seed,
         code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.preprocess.")),
@@ -69,9 +68,8 @@ def _shuffled(plan: Plan, own: AnalysisPlan, seed: int) -> AnalysisPlan:
     """The column itself is shuffled, so that the folds' strata and a norm's reference group follow it."""
     rows, target, cv = own.roster.learners, own.analysis.target, own.analysis.cv
     visits, block = [own.cohort.visits[row] for row in rows], cv.by or cv.within
-    twins = same_people(visits, [own.targets[row] for row in rows])
     classes = exchange(
-        [twins.get(visit.person, visit.person) for visit in visits],
+        [visit.person for visit in visits],
         [str(own.targets[row]) for row in rows],
         [visit.values[block] if block else None for visit in visits],
         seed,
@@ -92,7 +90,7 @@ def _predict_fold(own: AnalysisPlan, models: Sequence[str], repeat: int, fold: i
     tables = []
     for model in models:
         setup, fit = own.models[model], own.fit(model, repeat, fold)
-        train, new = replace(own.sample(model, fit.train), people=fit.persons), own.sample(model, rows)
+        train, new = own.sample(model, fit.train), own.sample(model, rows)
         if setup.members:
             train = replace(train, values=np.stack([validation[member] for member in setup.members], axis=1))
             new = replace(new, values=np.stack([outputs[member] for member in setup.members], axis=1))
@@ -112,5 +110,5 @@ def _predict_fold(own: AnalysisPlan, models: Sequence[str], repeat: int, fold: i
         shares = pd.DataFrame(balanced_columns(columns, balancing_counts(own, model, fit.train)))
         shares = shares.reindex(columns=[f"p_{label}" for label in own.classes], fill_value=0.0)
         tables.append(outcome_columns(shares, own.classes, truth).assign(model=model))
-    who = identities(own.cohort, rows).assign(repeat=repeat, fold=fold)
+    who = with_sessions(identities(own.cohort, rows).assign(repeat=repeat, fold=fold), own.cohort, rows)
     return [who.join(table) for table in tables]

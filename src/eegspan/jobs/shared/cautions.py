@@ -1,23 +1,20 @@
 """The report's warnings about who is in a study."""
 
-import math
-from collections.abc import Iterator
-from pathlib import PurePosixPath
+from collections.abc import Iterator, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from eegspan.errors import some
 from eegspan.folds import Person
+from eegspan.io.participants import Value
 from eegspan.io.store import State
-from eegspan.plan.analysis import AnalysisPlan
+from eegspan.jobs.shared.site_labels import site_label_warnings
 from eegspan.plan.study_plan import Plan
 from eegspan.report.cautions import confounded_with_site, too_few, too_few_for_norm, unbalanced
+from eegspan.study.same_people import groups_of_copies
 from eegspan.study.selection import as_text
 
-# Sidecars, markers and layouts are often the same for everyone.
-_SIGNAL_FILES = (".edf", ".bdf", ".eeg", ".dat", ".fdt", ".set", ".fif")
-# Rows with fewer values are equal by chance.
-_FEWEST_VALUES = 3
-_SAME_PEOPLE = " seem to hold the same "
+_COUNTED_ONCE = "Each person is kept in one fold and counted once."
 
 
 class Caution(NamedTuple):
@@ -30,18 +27,9 @@ class Caution(NamedTuple):
         return f"{self.text} {self.who}".strip()
 
 
-def is_leak(notice: str) -> bool:
-    """Whether an analysis's notice belongs among the warnings."""
-    return _SAME_PEOPLE in notice
-
-
 def study_cautions(plan: Plan, quality: list[State]) -> list[Caution]:
-    leaks = [notice for name in plan.study.analyses for notice in plan.analysis(name).splits.notices()]
-    cautions = [Caution(notice) for notice in dict.fromkeys(leaks) if is_leak(notice)]
-    for what, marks in (("recordings", _recording_marks(quality)), ("rows", _row_marks(plan))):
-        if groups := _sharing(marks):
-            cautions.append(_duplicates(plan, what, groups))
-    return cautions
+    """Of copies, and of site labels that hide a difference. The cohort holds all that they need."""
+    return [*_copy_cautions(plan), *map(Caution, site_label_warnings(plan))]
 
 
 def analysis_cautions(plan: Plan, name: str) -> list[str]:
@@ -58,47 +46,27 @@ def norm_cautions(plan: Plan, name: str) -> list[str]:
     return too_few_for_norm(len(plan.norm(name).first_defining))
 
 
-def _recording_marks(quality: list[State]) -> Iterator[tuple[str, Person]]:
-    for row in quality:
-        if "content" in row and "excluded" not in row:
-            person = row["dataset"], row["participant_id"]
-            files = {PurePosixPath(name).suffix.lower(): own for name, own in row["checksums"].items()}
-            if ".fdt" in files:
-                files.pop(".set", None)  # only a header
-            yield row["content"], person
-            yield from ((files[suffix], person) for suffix in _SIGNAL_FILES if files.get(suffix))
+def _copy_cautions(plan: Plan) -> Iterator[Caution]:
+    for shared, links in plan.cohort.copies.items():
+        # Copies in data sets that never meet do no harm.
+        groups = [
+            group
+            for group in groups_of_copies(links)
+            if any(a == b or (a, b) in plan.pooled for (a, _), (b, _) in combinations(group, 2))
+        ]
+        if groups:
+            yield _listed_twice(plan, groups) if shared == "ids" else _duplicates(plan, shared, groups)
 
 
-def _row_marks(plan: Plan) -> Iterator[tuple[str, Person]]:
-    cohort = plan.cohort
-    for name in plan.tables:
-        for item in plan.inputs[name]:
-            entries = {
-                row: entry
-                for row, entry in enumerate(cohort.entries(item))
-                if entry and cohort.visits[row].dataset == name
-            }
-            if (
-                entries
-                and math.prod(map(len, cohort.common_axes(item, [*entries]).values())) >= _FEWEST_VALUES
-            ):
-                yield from ((entry.digest, cohort.visits[row].person) for row, entry in entries.items())
+def _listed_twice(plan: Plan, groups: Sequence[Sequence[Person]]) -> Caution:
+    datasets = some(sorted({dataset for group in groups for dataset, _ in group}))
+    return Caution(
+        f"{datasets} seem to hold the same {len(groups)} people. {_COUNTED_ONCE} "
+        f"{_disagreement(plan, groups)}If they are different people, give them different ids."
+    )
 
 
-def _sharing(marks: Iterator[tuple[str, Person]]) -> list[list[Person]]:
-    """The groups of people who are linked by a shared mark."""
-    first: dict[str, Person] = {}
-    group_of: dict[Person, frozenset[Person]] = {}
-    for mark, person in marks:
-        if (other := first.setdefault(mark, person)) != person:
-            group = frozenset({person, other}).union(group_of.get(person, ()), group_of.get(other, ()))
-            group_of |= dict.fromkeys(group, group)
-    return sorted(map(sorted, set(group_of.values())))
-
-
-def _duplicates(plan: Plan, what: str, groups: list[list[Person]]) -> Caution:
-    leaking = [name for name in plan.study.analyses if _parts(plan.analysis(name), groups)]
-    effect = f"THIS LEAKS in {some(leaking)}: a fit learns from one copy and is tested on another. "
+def _duplicates(plan: Plan, what: str, groups: Sequence[Sequence[Person]]) -> Caution:
     several = len(plan.study.datasets) > 1
     names = [
         " = ".join(f"{dataset}/{who}" if several else who for dataset, who in group[:5])
@@ -106,17 +74,27 @@ def _duplicates(plan: Plan, what: str, groups: list[list[Person]]) -> Caution:
         for group in groups
     ]
     return Caution(
-        f"Duplicate {what}: {sum(map(len, groups))} participant ids have the same data as another id. "
-        f"{effect if leaking else ''}List all but one of each under the data set's exclude.",
+        f"Duplicate {what}: {sum(map(len, groups))} participant ids have the same data as another id, "
+        f"perhaps cropped or rescaled, and are taken as {len(groups)} "
+        f"{'people' if groups[1:] else 'person'}. {_COUNTED_ONCE} {_disagreement(plan, groups)}"
+        "Find out which id is right, and list the others under the data set's exclude.",
         f"They are {some(names, 20)}.",
     )
 
 
-def _parts(own: AnalysisPlan, groups: list[list[Person]]) -> bool:
-    """Whether some copies are in different folds, or one is trained on and another only scored."""
-    members = {own.cohort.visits[row].person for row in own.roster.rows}
-    return any(
-        len({own.splits.folds(repeat).get(person) for person in group if person in members}) > 1
-        for repeat in own.splits.repeats
-        for group in groups
-    )
+def _disagreement(plan: Plan, groups: Sequence[Sequence[Person]]) -> str:
+    """A sentence on the columns in which one person's ids have no value in common, if there are any."""
+    values: dict[str, dict[Person, set[Value]]] = {}
+    for visit in plan.cohort.visits:
+        for column, value in visit.values.items():
+            # A data set's name stands in for a missing site, and says nothing of the person.
+            if value is not None and not (column in ("site", "dataset") and value == visit.dataset):
+                values.setdefault(column, {}).setdefault(visit.listing, set()).add(value)
+    counts = []
+    for column, of in values.items():
+        known = [[of[listing] for listing in group if listing in of] for group in groups]
+        if count := sum(not set.intersection(*own) for own in known if own):
+            counts.append(f"{column} for {count}")
+    if not counts:
+        return ""
+    return f"The ids disagree in {some(counts)} of them, and each id keeps its own value. "

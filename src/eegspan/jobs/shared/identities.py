@@ -4,17 +4,26 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from eegspan.evaluation.predictions import SAME_AS
 from eegspan.plan.cohort import Cohort
 
 
 def identities(cohort: Cohort, rows: Sequence[int]) -> pd.DataFrame:
-    return pd.DataFrame([cohort.visits[row].person for row in rows], columns=["dataset", "participant_id"])
+    return pd.DataFrame([cohort.visits[row].listing for row in rows], columns=["dataset", "participant_id"])
 
 
 def with_sessions(table: pd.DataFrame, cohort: Cohort, rows: Sequence[int]) -> pd.DataFrame:
-    """A last column ``session``, if any of ``rows`` is one visit of a participant."""
-    sessions = [cohort.visits[row].session for row in rows]
-    return pd.concat([table, pd.DataFrame({"session": sessions})], axis=1) if any(sessions) else table
+    """Last columns that tie a person's rows together, each only if some of ``rows`` needs it.
+
+    ``same_as`` is the `dataset/participant_id` of a copy's first listing, and ``session`` names a visit.
+    """
+    visits = [cohort.visits[row] for row in rows]
+    columns = {
+        SAME_AS: ["/".join(visit.same_as) if visit.same_as else None for visit in visits],
+        "session": [visit.session for visit in visits],
+    }
+    needed = {name: cells for name, cells in columns.items() if any(cells)}
+    return pd.concat([table, pd.DataFrame(needed)], axis=1) if needed else table
 
 
 def rows_of(cohort: Cohort, table: pd.DataFrame) -> list[int]:

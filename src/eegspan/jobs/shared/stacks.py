@@ -13,6 +13,7 @@ from eegspan.features.vectors import Axes
 from eegspan.io.assignments import Assignment
 from eegspan.io.store import State
 from eegspan.plan.cohort import STACK_TYPE, Entry, picks, shared_axes, stack_path
+from eegspan.study.same_people import Link, identified
 from eegspan.study.setups import Input
 from eegspan.study.visits import Visit
 
@@ -73,12 +74,16 @@ class Stack:
 
 
 def cohort_index(
-    visits: Sequence[Visit], stacks: Mapping[str, Stack], assignments: Mapping[str, list[Assignment]]
+    visits: Sequence[Visit],
+    stacks: Mapping[str, Stack],
+    assignments: Mapping[str, list[Assignment]],
+    copies: Mapping[str, list[Link]] = {},
 ) -> State:
     """What ``Cohort`` is made from."""
-    rows = range(len(visits))
+    rows, links = range(len(visits)), [link for own in copies.values() for link in own]
     return {
-        "visits": [list(vars(visit).values()) for visit in visits],
+        "visits": [list(vars(visit).values()) for visit in identified(visits, links)],
+        "copies": dict(copies),
         "assignments": assignments,
         "axes": {name: stack.axes for name, stack in stacks.items()},
         "entries": {name: [stack.entries.get(row) for row in rows] for name, stack in stacks.items()},

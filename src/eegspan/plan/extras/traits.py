@@ -59,11 +59,16 @@ def repeat_visits(plan: Plan, name: str) -> list[Sessions]:
     """The sessions of each participant who has several, whether they are pooled in one row or not."""
     people: dict[tuple[str, str], Sessions] = {}
     for row, recordings in recorded_rows(plan, name).items():
-        person = plan.cohort.visits[row].person
+        listing = plan.cohort.visits[row].listing
         for recording in recordings:
             if label := entities(recording).get("ses"):
-                people.setdefault(person, {}).setdefault(label, (row, []))[1].append(recording)
-    return [sessions for sessions in people.values() if len(sessions) > 1]
+                people.setdefault(listing, {}).setdefault(label, (row, []))[1].append(recording)
+    # A copy is no retest: it would agree with its original perfectly. So each person's first id serves.
+    once: dict[tuple[str, str], Sessions] = {}
+    for sessions in (own for own in people.values() if len(own) > 1):
+        row, _ = next(iter(sessions.values()))
+        once.setdefault(plan.cohort.visits[row].person, sessions)
+    return list(once.values())
 
 
 def _is_trait(plan: Plan, name: str) -> bool:
