@@ -22,7 +22,6 @@ from eegspan.plan.code import code_digest
 from eegspan.plan.extras.classification import permuted_models
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import read_predictions
-from eegspan.study.splits import same_people
 
 log = logging.getLogger(__name__)
 _METRIC = "balanced_accuracy"
@@ -33,7 +32,7 @@ def run(plan: Plan, name: str, output: Output) -> None:
     analysis, visits = own.analysis, own.cohort.visits
     key = digest(
         [[model, own.prediction_key(model), own.models[model].reference] for model in models],
-        [visits[row].values for row in own.roster.rows],
+        [(visits[row].values, visits[row].person) for row in own.roster.rows],
         analysis.model_dump(mode="json", include={"target", "balance", "permutations", "cv"}),
         plan.study.seed,
         code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.preprocess.")),
@@ -71,9 +70,8 @@ def _shuffled(plan: Plan, own: AnalysisPlan, seed: int) -> AnalysisPlan:
     """The column itself is shuffled, so that the folds' strata and a norm's reference group follow it."""
     rows, target, cv = own.roster.learners, own.analysis.target, own.analysis.cv
     visits, block = [own.cohort.visits[row] for row in rows], cv.by or cv.within
-    twins = same_people(visits, [own.targets[row] for row in rows])
     classes = exchange(
-        [twins.get(visit.person, visit.person) for visit in visits],
+        [visit.person for visit in visits],
         [str(own.targets[row]) for row in rows],
         [visit.values[block] if block else None for visit in visits],
         seed,
@@ -93,7 +91,7 @@ def _predict_fold(own: AnalysisPlan, models: Sequence[str], repeat: int, fold: i
     columns: dict[str, Columns] = {}
     for model in models:
         setup, fit = own.models[model], own.fit(model, repeat, fold)
-        train, new = replace(own.sample(model, fit.train), people=fit.persons), own.sample(model, rows)
+        train, new = own.sample(model, fit.train), own.sample(model, rows)
         if setup.members:
             train = replace(train, values=np.stack([validation[member] for member in setup.members], axis=1))
             new = replace(new, values=np.stack([outputs[member] for member in setup.members], axis=1))
