@@ -5,7 +5,7 @@ BIN := .venv/bin
 # Every job is a new process, and would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run test lint format test-slurm
+.PHONY: install run test lint format validate test-slurm
 
 install: .venv/installed
 
@@ -31,6 +31,10 @@ lint: .venv/installed-dev
 
 test: lint
 	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
+
+# The error rate of every p, q, interval and verdict. It rewrites the table in docs/validation.md.
+validate: .venv/installed-dev
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m validation
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only .

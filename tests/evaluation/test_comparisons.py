@@ -2,8 +2,6 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from sklearn.metrics import balanced_accuracy_score, mean_absolute_error
-from support.null_rates import PROTOCOLS, null_rates
 from support.results import make_predictions
 
 from eegspan.evaluation.comparisons import comparisons_table
@@ -12,19 +10,46 @@ from eegspan.evaluation.metrics import metrics_table
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-@pytest.mark.parametrize("classes", [None, ["a", "a", "b"]])
-def test_equal_folds_give_the_published_test(classes):
-    predictions = make_predictions(classes, repeats=3)
-    score = balanced_accuracy_score if classes else mean_absolute_error
-    folds = predictions.groupby(["model", "repeat", "fold"]).apply(lambda f: score(f["true"], f["predicted"]))
-    found = comparisons_table(predictions)
-    assert len(found) == 3
+def errors_by(predictions, unit):
+    errors = predictions.assign(error=(predictions["predicted"] - predictions["true"]).abs())
+    return errors.pivot_table("error", unit, "model")
+
+
+def assert_is_t_test(found, errors, correction):
     for row in found.itertuples():
-        differences = folds[row.model_a] - folds[row.model_b]
-        t = stats.t(14, differences.mean(), np.sqrt((1 / 15 + 12 / 48) * differences.var()))
+        differences = errors[row.model_a] - errors[row.model_b]
+        t = stats.t(len(errors) - 1, differences.mean(), np.sqrt(correction) * differences.sem())
         np.testing.assert_allclose([row.ci_low, row.difference, row.ci_high], t.ppf([0.025, 0.5, 0.975]))
         np.testing.assert_allclose([row.statistic, row.p], [t.mean() / t.args[2], 2 * min(t.cdf(0), t.sf(0))])
     np.testing.assert_allclose(found["q"], stats.false_discovery_control(found["p"]))
+
+
+def test_it_is_the_paired_t_test_of_participants_with_twice_the_variance():
+    predictions = make_predictions(repeats=3)
+    assert_is_t_test(comparisons_table(predictions), errors_by(predictions, "participant_id"), 2)
+
+
+def test_one_split_is_corrected_by_the_share_that_was_tested():
+    predictions = make_predictions(folds=1, repeats=1)
+    assert_is_t_test(comparisons_table(predictions, 200), errors_by(predictions, "participant_id"), 1.3)
+
+
+def test_sites_that_are_left_out_are_the_units():
+    predictions = make_predictions(repeats=1)
+    for model, scale in (("ridge", 30), ("confounds", -70)):
+        predictions.loc[predictions["model"] == model, "predicted"] += scale * predictions["fold"].astype(
+            float
+        )
+    assert_is_t_test(comparisons_table(predictions, by_site=True), errors_by(predictions, "fold"), 2)
+
+
+def test_balanced_accuracy_has_the_variance_of_a_mean_over_classes():
+    predictions = make_predictions(["a", "a", "b"], repeats=1, skills={"one": 1, "two": 0})
+    right = predictions.assign(right=predictions["true"] == predictions["predicted"])
+    right = right.pivot_table("right", ["true", "participant_id"], "model")
+    by_class = (right["one"] - right["two"]).groupby("true")
+    expected = by_class.mean().mean() / np.sqrt(2 * (by_class.sem() ** 2).sum() / 4)
+    assert comparisons_table(predictions)["statistic"][0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("fold", [np.arange(60), np.repeat([0, 1, 2], [1, 19, 40])])
@@ -53,8 +78,8 @@ def test_folds_that_agree_exactly():
     assert (found["difference"][2], found["p"][2]) == (0, 1)
 
 
-def test_one_fold_gives_a_difference_and_no_test():
-    found = comparisons_table(make_predictions(folds=1, repeats=1))
+def test_one_site_gives_a_difference_and_no_test():
+    found = comparisons_table(make_predictions(folds=1, repeats=1), by_site=True)
     assert found["difference"].notna().all()
     assert found[["ci_low", "statistic", "p", "q"]].isna().all(axis=None)
 
@@ -68,11 +93,3 @@ def test_a_model_with_a_missing_prediction_is_not_tested():
 def test_different_participants_are_refused():
     with pytest.raises(ValueError, match="same participants"):
         comparisons_table(make_predictions().iloc[1:])
-
-
-@pytest.mark.parametrize("protocol", ["5 folds", "5 uneven folds", "leave one out"])
-def test_models_of_noise_rarely_differ(protocol):
-    between_models, over_dummy = null_rates(*PROTOCOLS[protocol], cohorts=15)
-    assert over_dummy < 0.05
-    # Leave-one-out misses this, as the docs and the report say.
-    assert between_models < 0.1 or protocol == "leave one out"

@@ -1,12 +1,14 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from sklearn import metrics as oracle
 from support.results import make_predictions
 
 from eegspan.errors import InputError
 from eegspan.evaluation.classes import positive_class
 from eegspan.evaluation.metrics import metrics_table
+from eegspan.report.captions import metrics_note
 
 pytestmark = pytest.mark.filterwarnings("error")
 ONE = {"ridge": 1.0}
@@ -83,12 +85,44 @@ def test_row_order_other_models_and_those_only_scored_change_nothing(classes):
     pd.testing.assert_frame_equal(found[found["model"] == "ridge"], table(alone), check_exact=True)
 
 
-def test_interval_matches_the_standard_error_of_a_mean():
+def test_interval_has_twice_the_variance_of_a_mean():
     predictions = make_predictions(n=500, repeats=1, skills=ONE)
     errors = (predictions["true"] - predictions["predicted"]).abs()
-    normal = errors.mean() + np.array([-1.96, 1.96]) * errors.sem()
+    normal = errors.mean() + np.array([-1.96, 1.96]) * np.sqrt(2) * errors.sem()
     found = table(predictions).loc["mae", ["ci_low", "ci_high"]].to_numpy(float)
-    np.testing.assert_allclose(found, normal, atol=0.3 * errors.sem())
+    np.testing.assert_allclose(found, normal, atol=0.4 * errors.sem())
+
+
+def test_with_sites_left_out_the_interval_is_the_t_interval_of_their_scores():
+    predictions = make_predictions(n=500, repeats=1, skills=ONE)
+    predictions["predicted"] += 5 * predictions["fold"].astype(float)
+    sites = (predictions["true"] - predictions["predicted"]).abs().groupby(predictions["fold"]).mean()
+    found = table(predictions, by_site=True).loc["mae", ["ci_low", "ci_high"]].to_numpy(float)
+    np.testing.assert_allclose(found, stats.t.interval(0.95, 4, sites.mean(), sites.sem()))
+
+
+def test_a_flawless_score_is_not_certain():
+    found = table(make_predictions(["HC", "HC", "AD"], n=30, repeats=1, skills={"perfect": 50}))
+    for metric, n in {"sensitivity": 10, "specificity": 20, "accuracy": 30}.items():
+        assert found.loc[metric, "ci_low"] == pytest.approx(stats.binomtest(n, n).proportion_ci().low)
+
+
+@pytest.mark.parametrize(
+    ("n", "skewed", "withheld"),
+    [
+        (60, False, []),
+        (40, False, ["rmse", "r2", "explained_variance"]),
+        (60, True, ["rmse", "r2", "r", "explained_variance"]),
+    ],
+)
+def test_what_a_few_extreme_people_decide_has_no_interval(n, skewed, withheld):
+    predictions = make_predictions(n=n, skills=ONE)
+    if skewed:
+        predictions["true"] = np.exp(predictions["true"] / 15)
+    found = table(predictions)
+    assert list(found.index[found["ci_low"].isna()]) == withheld
+    assert found["pooled"].notna().all()
+    assert ("No interval is given" in metrics_note(predictions)) == bool(withheld)
 
 
 @pytest.mark.parametrize("classes", TASKS[:2])

@@ -4,17 +4,20 @@ import numpy as np
 import pytest
 from scipy.stats import norm, rankdata
 from sklearn.kernel_ridge import KernelRidge
-from sklearn.linear_model import LogisticRegression, Ridge
+from sklearn.linear_model import LogisticRegression, QuantileRegressor, Ridge
 from sklearn.model_selection import GridSearchCV, KFold, cross_val_predict
 from sklearn.preprocessing import StandardScaler
 
 from eegspan.models.base import Training
-from eegspan.models.fitting import conformal_half_width, inner_splits
+from eegspan.models.fitting import inner_splits
 from eegspan.models.shared import kernel
 from eegspan.models.shared.kernel import ALPHAS, fit_kernel, predict_kernel, squared_distances
 from eegspan.models.shared.kernel_solvers import validate_exactly
 from eegspan.models.shared.linear import RIDGE_PENALTIES, fit_linear, predict_linear
+from eegspan.models.shared.logistic import logistic_path
+from eegspan.models.shared.median_regression import median_path
 from eegspan.models.shared.scaling import fit_ranks, fit_whitening, scale
+from eegspan.models.shared.scoring import softmax
 
 
 def problem(n_features, n_classes=0, n=60):
@@ -145,7 +148,25 @@ def test_inner_folds_keep_a_participants_visits_and_a_site_together():
     assert all(len(held_out) == 10 for _, held_out in splits)
 
 
-def test_the_interval_covers_nine_in_ten_new_errors():
-    errors = np.random.default_rng(0).standard_t(3, (4000, 20))
-    covered = [abs(row[0]) <= conformal_half_width(row[1:]) for row in errors]
-    assert np.mean(covered) == pytest.approx(0.9, abs=0.015)
+@pytest.mark.parametrize("n_classes", [2, 3])
+def test_small_logistic_fits_agree_with_scikit_learn(n_classes):
+    rng, penalties = np.random.default_rng(0), np.array([100, 1, 0.01])
+    y = np.arange(30) % n_classes
+    # Nearly separable, with outliers: where Newton's method overshoots.
+    x = rng.standard_t(2, (30, 8)) + 2 * y[:, None]
+    for penalty, weights, intercept in zip(
+        penalties, *logistic_path(x, y, n_classes, penalties), strict=True
+    ):
+        peer = LogisticRegression(C=1 / penalty, tol=1e-10, max_iter=10000).fit(x, y)
+        np.testing.assert_allclose(softmax(x @ weights + intercept), peer.predict_proba(x), atol=1e-4)
+
+
+def test_median_regression_nears_the_least_absolute_error():
+    rng = np.random.default_rng(0)
+    x = rng.normal(size=(300, 3))
+    y = x @ [3, -2, 0] + rng.lognormal(0, 1.5, 300)
+    intercepts, weights = median_path(x, y, np.array([1e-6, 1e9]), np.array([0.01, 0.01]))
+    peer = QuantileRegressor(alpha=0).fit(x, y)
+    ours, best = (np.abs(y - fitted).mean() for fitted in (intercepts[0] + x @ weights[0], peer.predict(x)))
+    assert best <= ours < 1.001 * best
+    assert intercepts[1] == pytest.approx(np.median(y), abs=1e-4)

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 from support.results import make_norm, make_predictions, make_quality
 
+from eegspan.evaluation.added import added_table
 from eegspan.evaluation.comparisons import comparisons_table
 from eegspan.evaluation.metrics import metrics_table
 from eegspan.report.answer import answer
-from eegspan.report.captions import comparisons_note
 from eegspan.report.deviations import deviation_summary
 from eegspan.report.html import write_report
 from eegspan.report.overview import AnalysisOverview, NormOverview, Overview
@@ -34,11 +34,12 @@ def test_report_opens_with_the_answer_and_keeps_text_as_text(tmp_path):
         "a_predictions": predictions,
         "a_metrics": metrics_table(predictions, 0),
         "a_comparisons": comparisons_table(predictions),
+        "a_added": added_table(predictions, 60, by_site=False),
         "n_z": make_norm([TAG])[2],
     }
     for name, table in tables.items():
         write_tsv(tmp_path / "tables" / f"{name}.tsv", table)
-    analysis, norm = AnalysisOverview("a", TAG, TAG, None, [TAG]), NormOverview("n", TAG, [TAG])
+    analysis, norm = AnalysisOverview("a", TAG, TAG, by=TAG, notices=[TAG]), NormOverview("n", TAG, [TAG])
     qc, spectra = make_quality(cause=TAG)
     page = report(
         tmp_path,
@@ -72,8 +73,10 @@ def test_thirty_thousand_recordings_list_the_worst_and_the_rare(tmp_path):
         assert words in page
 
 
-def answer_for(predictions, metric, chance=None):
-    return answer(metric, metrics_table(predictions, 0), comparisons_table(predictions), chance)
+def answer_for(predictions, metric, stacked=None, by_site=False, balanced=True):
+    added = added_table(predictions if stacked is None else stacked, None, by_site)
+    comparisons = comparisons_table(predictions, by_site=by_site)
+    return answer(metric, metrics_table(predictions, 0), comparisons, added, balanced)
 
 
 @pytest.mark.parametrize(("classes", "metric"), [(None, "mae"), (["a", "b"], "balanced_accuracy")])
@@ -86,13 +89,25 @@ def test_a_model_must_be_surely_better_than_both_floors(classes, metric, confoun
         assert ("better by" if wins else "worse by") in found.details[2]
 
 
-def test_beating_floors_that_are_below_chance_is_qualified():
-    predictions = make_predictions(["a", "b"], n=200, skills={"dummy": -5, "confounds": -5, "m": -0.3})
-    assert "the score of guessing" in answer_for(predictions, "balanced_accuracy", 0.5).details[-1]
+def test_beating_unbalanced_floors_that_are_below_chance_is_no_yes():
+    predictions = make_predictions(["a", "b"], n=200, skills={"dummy": -5, "confounds": -5, "m": 0})
+    found = answer_for(predictions, "balanced_accuracy", balanced=False)
+    assert not found.beats_floors
+    assert "Against dummy (0.50)" in found.details[-1]
+
+
+def test_a_model_that_loses_alone_can_add_to_the_confounds():
+    alone, stacked = (make_predictions(n=200, skills={"dummy": 0, "confounds": 1, "m": m}) for m in (0.3, 5))
+    found = answer_for(alone, "mae", stacked)
+    assert found.beats_floors
+    assert (
+        "together with the confounds" in found.headline
+        and "Alone, every model scored worse" in found.headline
+    )
 
 
 def test_answers_without_a_test_or_a_model():
-    assert "cannot be told" in answer_for(make_predictions(folds=1, repeats=1), "mae").headline
+    assert "cannot be told" in answer_for(make_predictions(folds=1, repeats=1), "mae", by_site=True).headline
     assert "no model" in answer_for(make_predictions(skills={"dummy": 0, "confounds": 0}), "mae").headline
 
 
@@ -110,8 +125,3 @@ def test_visits_count_once_in_the_deviations():
         | {"f": [3.0, 3, 3, -1], "g": np.nan}
     )
     assert list(deviation_summary(z).iloc[0]) == ["Scored", 2, 1, 2, 50]
-
-
-def test_only_leave_one_out_is_warned_of():
-    assert "too readily" in comparisons_note(make_predictions(folds=60, scored=5))
-    assert "too readily" not in comparisons_note(make_predictions())

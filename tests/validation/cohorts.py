@@ -1,6 +1,7 @@
 """Cohorts with real or simulated ages, sexes and sites, and with simulated EEG features."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
@@ -31,6 +32,12 @@ class Scenario:
         The SDs by which the trait or the group moves each feature. With 0 the null hypothesis holds.
     shares
         Of the classes, controls first.
+    visits
+        The most that a person has.
+    without
+        Columns that the study is not given.
+    readout
+        Gives a cohort's events in place of a study.
     """
 
     name: str
@@ -47,6 +54,7 @@ class Scenario:
     without: tuple = ()
     extras: tuple = ()
     cohorts: int = 200
+    readout: Callable | None = None
 
     @property
     def can_run(self):

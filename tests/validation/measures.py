@@ -42,6 +42,13 @@ def excludes(output, truth, low, high, slack=1e-6):
     return Event(output, np.nan if np.isnan(low) else float(not low - slack <= truth <= high + slack))
 
 
+def missed_by_band(true, covered, in_training_range):
+    band = np.searchsorted(np.quantile(true, [0.2, 0.8]), true)
+    for at, name in enumerate(["lowest fifth", "middle", "highest fifth"]):
+        if (members := (band == at) & in_training_range).any():
+            yield Event(f"predictions: 90% interval, {name}", 1 - covered[members].mean(), 0.1, members.sum())
+
+
 class Measures:
     """Iterating gives the events of the main tables, and of each extra by the method of its name."""
 
@@ -102,16 +109,8 @@ class Measures:
                     "metrics: interval excludes chance", chance[row.metric], row.ci_low, row.ci_high
                 )
         if not self.own.classes:
-            yield from self._prediction_intervals()
-
-    def _prediction_intervals(self):
-        true = self.new.true
-        band = np.searchsorted(np.quantile(true, [0.2, 0.8]), true)
-        for model in sorted(set(self.own.models) - set(FLOORS)):
-            missed = ~self.new.covered(model)
-            for at, name in enumerate(["lowest fifth", "middle", "highest fifth"]):
-                members = (band == at) & self.new.in_training_range
-                yield Event(f"predictions: 90% interval, {name}", missed[members].mean(), 0.1, members.sum())
+            for model in sorted(set(self.own.models) - set(FLOORS)):
+                yield from missed_by_band(self.new.true, self.new.covered(model), self.new.in_training_range)
 
     def subgroups(self):
         rows = self.table("subgroups").query("model != 'dummy'")

@@ -14,12 +14,15 @@ from validation.study import run_study, shortcuts
 
 # For one rate, the chance of failing though it is nominal. There are some 300 rates.
 _FALSE_ALARM = 0.001
+LEAST_POWER = 0.5
 _MEMORY = Path("/dev/shm")
 
 
 def observe(scenario, number):
     """What happened in one cohort. Its seed follows from the scenario's name and its number."""
     rng = np.random.default_rng([zlib.crc32(scenario.name.encode()), number])
+    if scenario.readout:
+        return list(scenario.readout(scenario, rng))
     offsets = site_offsets(scenario, rng)
     with (
         tempfile.TemporaryDirectory(dir=_MEMORY if _MEMORY.is_dir() else None) as folder,
@@ -43,14 +46,22 @@ def rates(name, cohorts):
 
 
 def _rate(events, nominal):
-    given = events.dropna(subset="happened")
-    about = {"cohorts": events["cohort"].nunique(), "withheld": 1 - len(given) / len(events)}
-    if given.empty:
-        return about | {"rate": np.nan, "holds": True}
-    rate = np.average(given["happened"], weights=given["weight"])
-    deviations = ((given["happened"] - rate) * given["weight"]).groupby(given["cohort"]).sum()
-    variance = (deviations**2).sum() / given["weight"].sum() ** 2
+    """An output that was withheld made no false statement, so it counts as no error."""
+    happened, weight = events["happened"].fillna(0), events["weight"]
+    rate = np.average(happened, weights=weight)
+    deviations = ((happened - rate) * weight).groupby(events["cohort"]).sum()
+    variance = (deviations**2).sum() / weight.sum() ** 2
     # Events of one cohort are not independent: this many independent ones would vary as much.
-    trials = rate * (1 - rate) / variance if variance else len(deviations)
-    least = beta.ppf(_FALSE_ALARM, rate * trials, (1 - rate) * trials + 1) if rate else 0.0
-    return about | {"rate": rate, "holds": not least > nominal}
+    trials = rate * (1 - rate) / variance if variance > 1e-20 else len(deviations)
+    return {
+        "cohorts": len(deviations),
+        "withheld": events["happened"].isna().mean(),
+        "rate": rate,
+        "holds": _holds(rate, trials, nominal),
+    }
+
+
+def _holds(rate, trials, nominal):
+    if np.isnan(nominal):
+        return rate >= LEAST_POWER
+    return not rate or beta.ppf(_FALSE_ALARM, rate * trials, (1 - rate) * trials + 1) <= nominal

@@ -1,5 +1,6 @@
 """The cohorts and studies of the battery."""
 
+from validation import readouts
 from validation.cohorts import Scenario
 
 CONFOUNDS, BOTH = ("age", "sex", "site"), ("age", "site")
@@ -40,12 +41,17 @@ SCENARIOS = [
              shares=(0.75, 0.25), extras=("norm_groups",)),
     Scenario("norm, alike sites", "harmnqeeg", 300, None, norm={"harmonize": True, "datasets": ["lab", "other"]},
              tied=("age",), sees=("age", "sex"), shares=(0.85, 0.15), extras=("norm_groups", "norm_sites")),
+    # What needs recordings or a trained network is tested on simulated readouts.
+    Scenario("event rates and alignment", "simulated", 66, "group", tied=("age",), sees=CONFOUNDS,
+             shares=(0.4, 0.35, 0.25), readout=readouts.group_readouts, cohorts=400),
+    Scenario("retest", "simulated", 30, "trait", readout=readouts.agreement, cohorts=1000),
+    Scenario("network's epochs", "harmnqeeg", 200, "age", sees=("age",), readout=readouts.chosen_epochs, cohorts=400),
     # Planted effects.
-    Scenario("planted classes", "simulated", 100, "group", RIDGE, effect=0.7, extras=("classes",)),
-    Scenario("planted trait, tied to site", "multisite", 300, "trait", RIDGE, tied=BOTH, sees=CONFOUNDS, effect=0.4),
+    Scenario("planted classes", "simulated", 100, "group", RIDGE, effect=0.7, cohorts=50, extras=("classes",)),
+    Scenario("planted trait, tied to site", "multisite", 300, "trait", RIDGE, tied=BOTH, sees=CONFOUNDS, effect=0.4, cohorts=50),
     Scenario("planted gap", "simulated", 150, "age", GAPS | LOG,
-             tied=("age",), sees=("age",), effect=0.4, shares=(0.7, 0.3), extras=("gaps",)),
-    Scenario("planted deviation", "simulated", 150, None, tied=("age",), sees=("age",), effect=0.5,
+             tied=("age",), sees=("age",), effect=0.4, cohorts=50, shares=(0.7, 0.3), extras=("gaps",)),
+    Scenario("planted deviation", "simulated", 150, None, tied=("age",), sees=("age",), effect=0.5, cohorts=50,
              shares=(0.7, 0.3), extras=("norm_groups",)),
 ]
 # fmt: on

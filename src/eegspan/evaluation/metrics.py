@@ -15,6 +15,8 @@ COLUMNS = ["model", "metric", "mean", "sd", "pooled", "ci_low", "ci_high"]
 ERRORS = ("mae", "rmse")
 WITHOUT_BEST = ("coverage", "sensitivity", "specificity")
 """More coverage is not better, and calling everyone one class gives a perfect sensitivity or specificity."""
+_OF_SQUARES = ("rmse", "r2", "explained_variance")
+_FEWEST_FOR_SQUARES, _SKEWED, _PEOPLE_PER_SQUARED_SKEW = 50, 0.75, 100
 
 Scorer = Callable[[np.ndarray], Scores]
 
@@ -40,18 +42,30 @@ def pooled_scores(
 ) -> dict[str, Interval]:
     """Of one model's rows from ``held_out``."""
     scores = with_intervals(_pooling(rows, positive), rows, seed, by_site)
-    n_people = rows["person"].nunique()
-    # A fit learns the opposite of what its held-out fold has by chance, so noise scores below chance.
     if is_classification(rows):
-        for metric, chance in {"auc": 0.5, "balanced_accuracy": 1 / rows["true"].nunique()}.items():
-            value, low, high = scores[metric]
-            scores[metric] = value, low, np.minimum(high + max(chance - value, 0), 1)
+        chance = {"auc": 0.5, "balanced_accuracy": 1 / rows["true"].nunique()}
     else:
+        chance = {"r2": 0.0, "explained_variance": 0.0}
         value, low, high = scores["r"]
-        scores["r"] = value, low, np.maximum(high, np.tanh(1.96 * np.sqrt(CROSS_VALIDATED / n_people)))
-    return scores | {
-        metric: as_share(scores[metric], n) for metric, n in _people_behind(rows, positive).items()
-    }
+        of_noise = np.tanh(1.96 * np.sqrt(CROSS_VALIDATED / rows["person"].nunique()))
+        scores["r"] = value, low, np.maximum(high, of_noise)
+    # A fit learns the opposite of what its held-out fold has by chance, so noise scores below chance.
+    for metric, level in chance.items():
+        value, low, high = scores[metric]
+        scores[metric] = value, low, np.minimum(high + max(level - value, 0), 1)
+    scores |= {metric: as_share(scores[metric], n) for metric, n in _people_behind(rows, positive).items()}
+    return scores | {metric: (scores[metric][0], np.nan, np.nan) for metric in without_interval(rows)}
+
+
+def without_interval(rows: pd.DataFrame) -> tuple[str, ...]:
+    """The metrics that a few extreme people decide, whom this sample may lack. No resample would show it."""
+    if is_classification(rows):
+        return ()
+    true = rows.groupby("person")["true"].mean()
+    skew = abs(true.skew())
+    if skew > _SKEWED and len(true) < _PEOPLE_PER_SQUARED_SKEW * skew**2:
+        return (*_OF_SQUARES, "r")
+    return _OF_SQUARES if len(true) < _FEWEST_FOR_SQUARES else ()
 
 
 def best_scores(predictions: pd.DataFrame) -> dict[str, float]:

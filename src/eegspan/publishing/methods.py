@@ -141,8 +141,18 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
         listed([column for column in own.models["confounds"].covariates if column in known]) or "nothing"
     )
     yield Sentence(
-        f"The baselines were a constant prediction (dummy) and a linear model of {confounds} (confounds)"
+        f"The baselines were {'the class frequencies' if own.classes else 'the median'} (dummy) and a "
+        f"penalised {'logistic' if own.classes else 'median'} regression on {confounds} (confounds)"
     )
+    yield Sentence(
+        "To test what EEG adds, each model's inner predictions were combined with those of confounds inside "
+        "every training fold, and the combination was compared with the better baseline"
+    )
+    if not own.classes:
+        yield Sentence(
+            "Prediction intervals (90%) were conformal, conditional on the true value, and calibrated on "
+            "inner predictions of the training participants"
+        )
     if own.predicts_age:
         curve = "a line" if own.analysis.gap_correction == "linear" else "a penalised spline"
         yield Sentence(
@@ -214,14 +224,17 @@ def _evaluation(plan: Plan) -> Iterator[Sentence]:
     )
     yield Sentence(
         "Scores are given as the mean and SD over folds, and pooled over the held-out participants "
-        "with a 95% percentile interval from 1,000 bootstrap resamples of participants"
+        "with a 95% percentile interval from 1,000 Bayesian bootstrap resamples of participants, whose "
+        "variance was doubled because each participant also trains the other folds"
+        + ", and widened to a jackknife's where whole groups were left out"
+        * any(plan.analysis(name).by_site for name in plan.models)
     )
     metrics = {
         "balanced accuracy" if plan.analysis(name).classes else "mean absolute error" for name in plan.models
     }
     yield Sentence(
-        f"Where there was more than one split, models were compared on {' or '.join(sorted(metrics))} by the "
-        "two-sided corrected resampled t-test",
+        f"Models were compared on {' or '.join(sorted(metrics))} by a two-sided t-test on the differences "
+        "between participants, with the variance corrected for shared training data",
         ["nadeau2003"],
     )
     yield Sentence(

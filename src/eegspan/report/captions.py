@@ -3,7 +3,9 @@
 import pandas as pd
 
 from eegspan.evaluation.classes import positive_class
+from eegspan.evaluation.metrics import without_interval
 from eegspan.evaluation.predictions import held_out, is_classification
+from eegspan.report.headings import METRIC_NAMES
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
 
 
@@ -30,6 +32,11 @@ def metrics_note(predictions: pd.DataFrame, by: str | None = None, positive: str
     [rows] = held_out(predictions[predictions["model"] == predictions["model"].iloc[0]]).values()
     if not is_classification(predictions):
         meaning = "Coverage is the share of true values inside the 90% prediction interval."
+        if withheld := without_interval(rows):
+            meaning += (
+                f" No interval is given for {', '.join(METRIC_NAMES[name] for name in withheld)}: in a "
+                "sample this small or skewed, a few extreme people decide them."
+            )
     elif (chosen := positive_class(rows["true"].unique(), positive)) is None:
         meaning = "AUC, sensitivity and specificity are means over classes, each against the rest."
     else:

@@ -54,7 +54,7 @@ class Analysis(Section):
     balance: bool = Field(
         True,
         description="Rescale class probabilities as if all classes were equally common in training, so that "
-        "a rare class is predicted too. `dummy` keeps to the commonest class.",
+        "a rare class is predicted too. `dummy` then scores exactly chance.",
     )
     permutations: int = Field(
         0,
