@@ -83,16 +83,17 @@ def test_a_target_that_does_not_vary_has_no_relative_error():
     assert np.isnan([mse["ranks"], mse["raw"], mse["difference"]]).all()
 
 
-def test_two_models_are_compared_by_nadeau_and_bengios_formula():
+def test_two_models_are_compared_by_the_jackknife_with_twice_its_variance():
     rng = np.random.default_rng(0)
     true = rng.normal(size=500)
     first, second = true + rng.normal(0, 1, 500), true + rng.normal(0, 1.3, 500)
     r, mse = compare_fit(rows(true, first), rows(true, second), 500)
 
     def corrected(score):
-        folds = [score(true[k::5], first[k::5]) - score(true[k::5], second[k::5]) for k in range(5)]
-        return np.mean(folds) / np.sqrt(np.var(folds, ddof=1) * (1 / 5 + 1 / 4))
+        rest = [np.delete([true, first, second], at, axis=1) for at in range(500)]
+        variance = 499 * np.var([score(y, a) - score(y, b) for y, a, b in rest])
+        return (score(true, first) - score(true, second)) / np.sqrt(2 * variance)
 
     assert mse["statistic"] == pytest.approx(corrected(lambda a, b: np.mean((a - b) ** 2)))
     assert r["ranks"] == pytest.approx(np.corrcoef(true, first)[0, 1])
-    assert r["statistic"] == pytest.approx(corrected(lambda a, b: np.corrcoef(a, b)[0, 1]), rel=0.2)
+    assert r["statistic"] == pytest.approx(corrected(lambda a, b: np.corrcoef(a, b)[0, 1]), rel=0.03)

@@ -12,7 +12,7 @@ from sklearn.linear_model import Ridge
 from support.studies import metric, run_jobs, table
 
 from eegspan.errors import InputError
-from eegspan.evaluation.channels import level_scores
+from eegspan.evaluation.channels import level_floors, level_scores
 from eegspan.jobs import extra
 from eegspan.models.fitting import fit_model
 from eegspan.models.registry import model_class
@@ -140,7 +140,7 @@ def test_a_channels_row_is_a_study_of_that_channel_alone(tmp_path_factory):
             metric(alone, name, "krr", main),
         )
         np.testing.assert_allclose(
-            scores.loc["O1", [main, "ci_low", "ci_high"]].tolist(), expected.iloc[2:], 1e-5
+            scores.loc["O1", [main, "ci_low", "ci_high"]].tolist(), expected.iloc[2:5], 1e-5
         )
     assert table(each, "age_channels").set_index("channel")["r2"].gt(0.8).to_dict() == {
         name: name == "O1" for name in CHANNELS
@@ -153,4 +153,5 @@ def test_a_channels_row_is_a_study_of_that_channel_alone(tmp_path_factory):
 def test_there_are_no_subgroups_if_no_held_out_level_is_known():
     people = {"model": "m", "repeat": 0, "fold": 0, "dataset": "lab", "participant_id": PEOPLE[:2]}
     predictions = pd.DataFrame(people).assign(true=[20.0, 30.0], predicted=25.0)
-    assert level_scores(predictions, [None, None]) == []
+    assert level_scores(predictions, [None, None]).empty
+    assert level_floors(predictions, [None, None]).empty

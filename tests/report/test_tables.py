@@ -88,7 +88,7 @@ def test_summaries_have_readable_headings_and_whole_intervals(tmp_path):
         tmp_path / "s.tsv", pd.DataFrame([[1, 2, 19.71, 12.68, 27.2, 0.1781, 1e-9, 2.5]], columns=columns), ""
     )
     header, _, row = (tmp_path / "s.md").read_text(encoding="utf-8").splitlines()[2:]
-    assert header == r"| Taken for low | Taken for high | MAE \[95%\] | R² | Welch's p | p_x (Hz) |"
+    assert header == r"| Taken for low | Taken for high | MAE \[95%\] | R² | p of means | p_x (Hz) |"
     assert row == r"| 1 | 2 | 19.7 \[12.7, 27.2\] | 0.18 | &lt; 0.001 | 2.5 |"
 
 

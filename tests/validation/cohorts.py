@@ -23,7 +23,7 @@ class Scenario:
     people
         Whose ages, sexes and sites are drawn: `harmnqeeg`, `multisite` or `simulated`.
     target
-        `age`, `trait` (skewed) or `group`; None for a norm.
+        `age`, `trait` or `group`; None for a norm.
     tied
         What the trait or the group depends on, of `age` and `site`.
     sees
@@ -51,6 +51,7 @@ class Scenario:
     effect: float = 0.0
     shares: tuple = (0.5, 0.5)
     visits: int = 1
+    skewed: bool = True
     without: tuple = ()
     extras: tuple = ()
     cohorts: int = 200
@@ -105,7 +106,7 @@ def draw_cohort(scenario, rng, offsets):
     pull = np.random.default_rng(1).permutation(np.linspace(-1, 1, len(sites)))[site]
     risk = aging * ("age" in scenario.tied) + pull * ("site" in scenario.tied)
     own = rng.normal(size=n)
-    people["trait"] = np.exp(0.6 * (own + risk)).round(4)
+    people["trait"] = (np.exp(0.6 * (own + risk)) if scenario.skewed else own + risk).round(4)
     rank = (1.5 * risk + rng.logistic(size=n)).argsort().argsort()
     group = np.searchsorted(np.cumsum(scenario.shares), (rank + 0.5) / n)
     people["group"] = np.array(["control", "patient", "other"])[group]

@@ -5,53 +5,64 @@ from validation.cohorts import Scenario
 
 CONFOUNDS, BOTH = ("age", "sex", "site"), ("age", "site")
 RIDGE, LOG = {"models": {"ridge": {}}}, {"models": {"ridge": {"log_target": True}}}
-GAPS = {"train_on": {"group": "control"}}
-BY_SITE, WITHIN_SITE = {"cv": {"by": "site"}}, {"cv": {"within": "site", "folds": 2}}
+RANKS = {"models": {"ridge": {}, "ranks": {"model": "ridge", "norm": True}}}
+CHANNELS = {"models": {"ridge": {"per_channel": True}}}
+GAPS, BY_SITE = {"train_on": {"group": "control"}}, {"cv": {"by": "site"}}
+
+
+def cv(**options):
+    return {"cv": options}
+
 
 # fmt: off
 SCENARIOS = [
     # Numbers, where EEG adds nothing.
-    Scenario("skewed age, no site column", "harmnqeeg", 500, "age", LOG, without=("site", "sex")),
-    Scenario("age tied to site, 2,000", "harmnqeeg", 2000, "age", LOG | {"cv": {"folds": 2}}, sees=("site",)),
+    Scenario("skewed age", "harmnqeeg", 500, "age", LOG, without=("site", "sex")),
+    Scenario("age tied to site", "harmnqeeg", 2000, "age", LOG | cv(folds=2), sees=("site",)),
     Scenario("age by site", "multisite", 150, "age", BY_SITE, sees=("site",), extras=("subgroups",)),
-    Scenario("age within site", "simulated", 120, "age",
-             WITHIN_SITE | {"models": {"ridge": {"per_channel": True}}}, sees=("site",), extras=("channels",)),
-    Scenario("trait, leave one out", "simulated", 30, "trait", RIDGE | {"cv": {"folds": 30}}),
-    Scenario("trait, visits, random splits", "simulated", 80, "trait", {"cv": {"test_share": 0.3, "repeats": 8}},
+    Scenario("age within site", "simulated", 120, "age", CHANNELS | cv(within="site", folds=2),
+             sees=("site",), extras=("channels",)),
+    Scenario("trait, leave one out", "simulated", 30, "trait", RIDGE | cv(folds=30)),
+    Scenario("trait, random splits", "simulated", 80, "trait", cv(test_share=0.3, repeats=8),
              tied=BOTH, sees=CONFOUNDS, visits=3, extras=("pairwise",)),
-    Scenario("trait, ranks", "simulated", 60, "trait",
-             {"cv": {"folds": 3}, "models": {"ridge": {}, "ranks": {"model": "ridge", "norm": True}}},
-             extras=("extremes", "ranks_against_raw")),
+    Scenario("trait, ranks", "simulated", 60, "trait", RANKS | cv(folds=3),
+             skewed=False, extras=("extremes", "ranks_against_raw")),
     # Classes, where EEG adds nothing.
     Scenario("two classes", "simulated", 49, "group", extras=("classes", "subgroups", "pairwise")),
-    Scenario("classes, leave one out", "simulated", 30, "group", {"cv": {"folds": 30}}),
-    Scenario("three unbalanced classes, repeats", "simulated", 60, "group", {"cv": {"folds": 3, "repeats": 4}},
+    Scenario("classes, leave one out", "simulated", 30, "group", cv(folds=30)),
+    Scenario("three classes", "simulated", 60, "group", cv(folds=3, repeats=4),
              shares=(0.6, 0.25, 0.15), extras=("pairwise",)),
-    Scenario("older patients, uneven folds", "harmnqeeg", 300, "group", RIDGE | {"cv": {"assignments": True}, "balance": False},
+    Scenario("older patients", "harmnqeeg", 300, "group", RIDGE | cv(assignments=True) | {"balance": False},
              tied=BOTH, sees=CONFOUNDS, shares=(0.8, 0.2)),
-    Scenario("classes by site, visits", "multisite", 120, "group", BY_SITE, tied=("site",), sees=("site",), visits=3),
-    Scenario("permutations", "simulated", 30, "group", {"cv": {"folds": 2}, "permutations": 19, "models": {"ridge": {}}},
+    Scenario("classes by site", "multisite", 120, "group", BY_SITE, tied=("site",), sees=("site",), visits=3),
+    Scenario("permutations", "simulated", 30, "group", RIDGE | cv(folds=2) | {"permutations": 19},
              extras=("permutations",)),
     # EEG predicts age, and the patients are healthy but older.
-    Scenario("gaps, log age", "harmnqeeg", 500, "age", GAPS | LOG, tied=BOTH, sees=CONFOUNDS, shares=(0.85, 0.15),
-             extras=("gaps", "intervals")),
-    Scenario("gaps, visits", "simulated", 70, "age", GAPS | RIDGE, tied=("age",), sees=("age", "sex"), shares=(0.7, 0.3),
-             visits=2, extras=("gaps", "intervals")),
-    Scenario("norm, ComBat", "multisite", 300, None, norm={"harmonize": True}, tied=BOTH, sees=CONFOUNDS,
-             shares=(0.75, 0.25), extras=("norm_groups",)),
-    Scenario("norm, alike sites", "harmnqeeg", 300, None, norm={"harmonize": True, "datasets": ["lab", "other"]},
+    Scenario("gaps, log age", "harmnqeeg", 500, "age", GAPS | LOG,
+             tied=BOTH, sees=CONFOUNDS, shares=(0.85, 0.15), extras=("gaps", "intervals")),
+    Scenario("gaps, visits", "simulated", 70, "age", GAPS | RIDGE,
+             tied=("age",), sees=("age", "sex"), shares=(0.7, 0.3), visits=2, extras=("gaps", "intervals")),
+    Scenario("norm, ComBat", "multisite", 300, None, norm={"harmonize": True},
+             tied=BOTH, sees=CONFOUNDS, shares=(0.75, 0.25), extras=("norm_groups",)),
+    Scenario("norm, alike sites", "harmnqeeg", 300, None,
+             norm={"harmonize": True, "datasets": ["lab", "other"]},
              tied=("age",), sees=("age", "sex"), shares=(0.85, 0.15), extras=("norm_groups", "norm_sites")),
     # What needs recordings or a trained network is tested on simulated readouts.
-    Scenario("event rates and alignment", "simulated", 66, "group", tied=("age",), sees=CONFOUNDS,
-             shares=(0.4, 0.35, 0.25), readout=readouts.group_readouts, cohorts=400),
+    Scenario("network readouts", "simulated", 66, "group", readout=readouts.group_readouts,
+             tied=("age",), sees=CONFOUNDS, shares=(0.4, 0.35, 0.25), cohorts=400),
     Scenario("retest", "simulated", 30, "trait", readout=readouts.agreement, cohorts=1000),
-    Scenario("network's epochs", "harmnqeeg", 200, "age", sees=("age",), readout=readouts.chosen_epochs, cohorts=400),
+    Scenario("network epochs", "harmnqeeg", 200, "age", readout=readouts.chosen_epochs,
+             sees=("age",), cohorts=400),
     # Planted effects.
-    Scenario("planted classes", "simulated", 100, "group", RIDGE, effect=0.7, cohorts=50, extras=("classes",)),
-    Scenario("planted trait, tied to site", "multisite", 300, "trait", RIDGE, tied=BOTH, sees=CONFOUNDS, effect=0.4, cohorts=50),
+    Scenario("planted classes", "simulated", 100, "group", RIDGE,
+             effect=0.7, cohorts=50, extras=("classes",)),
+    Scenario("planted trait", "multisite", 300, "trait", RIDGE,
+             tied=BOTH, sees=CONFOUNDS, effect=0.4, skewed=False, cohorts=50),
+    Scenario("planted age, by site", "harmnqeeg", 300, "age", LOG | BY_SITE, sees=("age",), cohorts=50),
     Scenario("planted gap", "simulated", 150, "age", GAPS | LOG,
-             tied=("age",), sees=("age",), effect=0.4, cohorts=50, shares=(0.7, 0.3), extras=("gaps",)),
-    Scenario("planted deviation", "simulated", 150, None, tied=("age",), sees=("age",), effect=0.5, cohorts=50,
-             shares=(0.7, 0.3), extras=("norm_groups",)),
+             tied=("age",), sees=("age",), effect=0.4, shares=(0.7, 0.3), cohorts=50, extras=("gaps",)),
+    Scenario("planted deviation", "simulated", 150, None,
+             tied=("age",), sees=("age",), effect=0.5, shares=(0.7, 0.3), cohorts=50,
+             extras=("norm_groups",)),
 ]
 # fmt: on

@@ -41,7 +41,7 @@ def run_study(scenario, people, x, seed, folder):
     if scenario.target is None:
         config["norms"] = {"it": {"reference": {"group": "control"}, "subsamples": 0, **scenario.norm}}
     else:
-        analysis = {"target": scenario.target, "models": dict.fromkeys(PAIR, {})}
+        analysis = {"target": scenario.target, "models": list(PAIR)}
         config["analyses"] = {"it": analysis | scenario.analysis}
         if "assignments" in scenario.analysis.get("cv", {}):
             folds = np.searchsorted([0.08, 0.2, 0.5], (np.arange(len(people)) + 0.5) / len(people))

@@ -1,4 +1,4 @@
-"""A seeded part of `make validate`. With so few cohorts it catches gross faults, and keeps the rest running."""
+"""A seeded part of `make validate`. With so few cohorts it catches gross faults, and keeps it running."""
 
 import pandas as pd
 import pytest

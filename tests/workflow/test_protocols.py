@@ -56,13 +56,11 @@ def test_within_site_nobody_learns_from_another_site(tmp_path, people):
     assert rows.groupby("site")["fold"].agg(["min", "max"]).to_numpy().tolist() == [[0, 2], [3, 5]]
     for _, own in rows.groupby("site"):
         held_out = own.dropna(subset="fold")
+        medians = []
         for fold, members in held_out.groupby("fold"):
-            assert members["predicted"].to_numpy() == pytest.approx(
-                held_out["true"][held_out["fold"] != fold].mean(), rel=1e-5
-            )
-        assert own["predicted"][own["fold"].isna()].to_numpy() == pytest.approx(
-            held_out["true"].mean(), rel=1e-5
-        )
+            medians.append(held_out["true"][held_out["fold"] != fold].median())
+            assert members["predicted"].to_numpy() == pytest.approx(medians[-1], rel=1e-5)
+        assert own["predicted"][own["fold"].isna()].to_numpy() == pytest.approx(sum(medians) / 3, rel=1e-5)
 
 
 def test_by_site_the_scored_get_the_fit_that_left_their_site_out(tmp_path, people):

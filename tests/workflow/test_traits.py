@@ -114,7 +114,8 @@ def test_occasions_are_predicted_by_the_fit_that_held_the_person_out(cohort):
         (model,) = traits.selecting_models(plan, "a")
         people = [[Occasion(row, own.sample(model, [row]).values[0])] for row in own.roster.learners]
         scores = predict_occasions(plan, "a", model, people)
-    expected = rows["predicted", "raw $x$"] - rows["predicted", "dummy"]
+    true, fold = rows["true", "dummy"], rows["fold", "dummy"]
+    expected = rows["predicted", "raw $x$"] - [true[fold != own].mean() for own in fold]
     np.testing.assert_allclose(scores[:, 0], expected, atol=2e-3)
 
 
