@@ -7,7 +7,7 @@ from support.results import make_norm, make_predictions, make_quality
 
 from eegspan.evaluation.added import added_table
 from eegspan.evaluation.comparisons import comparisons_table
-from eegspan.evaluation.metrics import metrics_table
+from eegspan.evaluation.metrics import best_scores, metrics_table
 from eegspan.report.answer import answer
 from eegspan.report.deviations import deviation_summary
 from eegspan.report.html import write_report
@@ -28,11 +28,16 @@ def report(results, overview, qc, spectra):
     return (results / "report.html").read_text(encoding="utf-8")
 
 
+def with_floors(predictions):
+    metrics, floors = metrics_table(predictions, 0), predictions.query("model in ['dummy', 'confounds']")
+    return metrics.assign(floor=metrics["metric"].map(best_scores(floors)))
+
+
 def test_report_opens_with_the_answer_and_keeps_text_as_text(tmp_path):
     predictions = make_predictions(["HC", TAG], skills={"dummy": 0, "confounds": 0, TAG: 5, "7": 0})
     tables = {
         "a_predictions": predictions,
-        "a_metrics": metrics_table(predictions, 0),
+        "a_metrics": with_floors(predictions),
         "a_comparisons": comparisons_table(predictions),
         "a_added": added_table(predictions, 60, by_site=False),
         "n_z": make_norm([TAG])[2],
@@ -76,7 +81,7 @@ def test_thirty_thousand_recordings_list_the_worst_and_the_rare(tmp_path):
 def answer_for(predictions, metric, stacked=None, by_site=False, balanced=True):
     added = added_table(predictions if stacked is None else stacked, None, by_site)
     comparisons = comparisons_table(predictions, by_site=by_site)
-    return answer(metric, metrics_table(predictions, 0), comparisons, added, balanced)
+    return answer(metric, with_floors(predictions), comparisons, added, balanced)
 
 
 @pytest.mark.parametrize(("classes", "metric"), [(None, "mae"), (["a", "b"], "balanced_accuracy")])

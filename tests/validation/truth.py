@@ -118,9 +118,7 @@ class NewPeople:
             own.sample("confounds", own.fit("dummy", *split).train),
             self._covariates("confounds", split),
         )
-        coding = learn_coding(
-            {key: values for key, values in train.covariates.items() if key != own.analysis.cv.by}
-        )
+        coding = learn_coding(train.covariates)
         columns = Both(
             design(coding, train.covariates, len(train)), design(coding, new, len(self._rows[split]))
         )

@@ -60,6 +60,8 @@ class PairedTest:
         self._share = weight / sizes[repeat, self._stratum] / (sizes > 0).sum(axis=1)[repeat] / len(sizes)
         self._units = [pd.factorize(rows[name])[0] for name in ("person", "fold")[: 1 + by_site]]
         n_tested = self._units[0].max() + 1
+        # Two classifiers that agree on everyone here need not agree on the next person.
+        self._least_variance = is_classification(rows) * np.bincount(self._units[0], self._share).max() ** 2
         # Whoever is tested is trained on too, unless there is just one split.
         self._correction = 1 + n_tested / (n_people or n_tested)
 
@@ -69,8 +71,8 @@ class PairedTest:
     def __call__(self, differences: np.ndarray) -> dict[str, float]:
         mean = self.mean(differences)
         variances, freedoms = zip(*(self._variance(differences, unit) for unit in self._units), strict=True)
-        error, freedom = np.sqrt(self._correction * np.max(variances)), min(freedoms)
-        if not differences.any():
+        error, freedom = np.sqrt(self._correction * np.max([*variances, self._least_variance])), min(freedoms)
+        if error == 0 and not differences.any():
             return {"difference": mean, "ci_low": 0.0, "ci_high": 0.0, "statistic": 0.0, "p": 1.0}
         if not error > 0 or freedom < 1:
             return {"difference": mean}

@@ -42,17 +42,9 @@ def pooled_scores(
 ) -> dict[str, Interval]:
     """Of one model's rows from ``held_out``."""
     scores = with_intervals(_pooling(rows, positive), rows, seed, by_site)
-    if is_classification(rows):
-        chance = {"auc": 0.5, "balanced_accuracy": 1 / rows["true"].nunique()}
-    else:
-        chance = {"r2": 0.0, "explained_variance": 0.0}
-        value, low, high = scores["r"]
-        of_noise = np.tanh(1.96 * np.sqrt(CROSS_VALIDATED / rows["person"].nunique()))
-        scores["r"] = value, low, np.maximum(high, of_noise)
-    # A fit learns the opposite of what its held-out fold has by chance, so noise scores below chance.
-    for metric, level in chance.items():
+    for metric, lift in _possible_bias(scores, rows).items():
         value, low, high = scores[metric]
-        scores[metric] = value, low, np.minimum(high + max(level - value, 0), 1)
+        scores[metric] = value, low, np.minimum(high + np.fmax(lift, 0), 1)
     scores |= {metric: as_share(scores[metric], n) for metric, n in _people_behind(rows, positive).items()}
     return scores | {metric: (scores[metric][0], np.nan, np.nan) for metric in without_interval(rows)}
 
@@ -128,6 +120,21 @@ def _pooling(rows: pd.DataFrame, positive: str | None = None) -> Scorer:
         return {metric: defined_mean(np.stack([repeat[metric] for repeat in scores])) for metric in scores[0]}
 
     return pool
+
+
+def _possible_bias(scores: dict[str, Interval], rows: pd.DataFrame) -> dict[str, float]:
+    """How much too low each score may be.
+
+    A fit learns the opposite of what its held-out fold has by chance, so noise scores below chance here,
+    though it would not on new people.
+    """
+    if is_classification(rows):
+        shortfall = 1 / rows["true"].nunique() - scores["balanced_accuracy"][0]
+        return dict.fromkeys(scores, shortfall) | {"auc": 0.5 - scores["auc"][0]}
+    n_people = rows["person"].nunique()
+    # A mean that leaves out its fold costs R² about 2 / n, and seldom three times that.
+    bias = {metric: min(-scores[metric][0], 6 / n_people) for metric in ("r2", "explained_variance")}
+    return bias | {"r": np.tanh(1.96 * np.sqrt(CROSS_VALIDATED / n_people)) - scores["r"][2]}
 
 
 def _people_behind(rows: pd.DataFrame, positive: str | None) -> dict[str, float]:

@@ -53,10 +53,13 @@ def with_intervals(
 
 
 def as_share(interval: Interval, n_people: float) -> Interval:
-    """No resample of a flawless score has a flaw, so the ends reach at least the exact binomial limits."""
+    """No resample shows a mistake that nobody made, so each arm is at least that of a flawless share.
+
+    That arm is the exact binomial one.
+    """
     value, low, high = interval
-    limit = TAIL ** (1 / n_people) if n_people else np.nan
-    return value, np.minimum(low, limit), np.maximum(high, 1 - limit)
+    arm = 1 - TAIL ** (1 / n_people)
+    return value, np.clip(value - arm, 0, low), np.clip(value + arm, high, 1)
 
 
 def _stacked(scores: Scores) -> np.ndarray:

@@ -38,9 +38,16 @@ def answer(
 
     gains = _gains(comparisons, sign).reindex(pd.MultiIndex.from_product([ranked, FLOORS]))
     beaten = ((gains["gain"] > 0) & (gains["q"] < FALSE_DISCOVERY_RATE)).unstack().loc[ranked]
-    winners, best = list(beaten.index[beaten.all(axis=1) & balanced]), ranked[0]
+    # Where sites are left out, a plain mean may happen to do better than both baselines.
+    floor = (sign * scores["floor"]).max()
+    winners = list(beaten.index[beaten.all(axis=1) & (goodness[ranked] > floor) & balanced])
+    best = ranked[0]
     added = added.dropna(subset="gain").sort_values("gain", ascending=False, kind="stable").set_index("model")
-    adders = list(added.index[(added["gain"] > 0) & (added["q"] < FALSE_DISCOVERY_RATE)])
+    adders = list(
+        added.index[
+            (added["gain"] > 0) & (sign * added["with_eeg"] > floor) & (added["q"] < FALSE_DISCOVERY_RATE)
+        ]
+    )
     if winners:
         headline = f"Yes: {some(winners, 4)} beat both dummy and confounds."
     elif adders:

@@ -62,8 +62,8 @@ def confounded_with_site(target: str, targets: Sequence[str | float], sites: Seq
     if share < _CONFOUNDED or p >= 0.05:
         return []
     return [
-        f"Site is confounded with {target} ({size}). A model may be recognising the site: compare it with "
-        "confounds, and test it on new sites with cv: {by: site}."
+        f"Site is confounded with {target} ({size}). A model may be recognising the site: read what it adds "
+        "to confounds, and test it on new sites with cv: {by: site}."
     ]
 
 

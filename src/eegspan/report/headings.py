@@ -23,6 +23,7 @@ _HEADINGS = {
     **METRIC_NAMES,
     **{f"below_c{centile}": f"% < {centile}th" for centile in (5, 25, 50)},
     **{f"above_c{centile}": f"% > {centile}th" for centile in (75, 95)},
+    **{f"floor_{metric}": f"Floor of {name}" for metric, name in METRIC_NAMES.items()},
     "abs_mean": "Abs. mean",
     "beyond_c5_c95": "% beyond 5th, 95th",
     "chance_95": "Chance, 95th centile",
@@ -35,6 +36,9 @@ _HEADINGS = {
     "icc_2_k": "ICC(2,k)",
     "iou": "IoU",
     "low": "% z < −1.96",
+    "lowest": "True from",
+    "highest": "True to",
+    "width": "Median width",
     "model_a": "Model A",
     "model_b": "Model B",
     "mse": "MSE",
@@ -49,6 +53,8 @@ _HEADINGS = {
     "rho": "ρ",
     "same_band": "% in same band",
     "sd": "SD",
+    "with_eeg": "With EEG",
+    "without_eeg": "Without EEG",
     "segment_seconds": "Segment (s)",
 }
 

@@ -134,6 +134,8 @@ def _digits(name: str, values: pd.Series) -> int:
     if name in _UNITLESS or name.removeprefix("floor_") in METRIC_NAMES.keys() - ERRORS:
         return 2
     most = _three_digits(values)
+    if name.startswith(("floor_", "without_")):  # one value, which is read beside a column of others
+        return most
     return next(digits for digits in range(most + 1) if values.round(digits).equals(values.round(most)))
 
 

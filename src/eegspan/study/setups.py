@@ -135,7 +135,10 @@ def _model_setup(study: Study, name: str, label: str) -> ModelSetup:
     analysis, where = study.analyses[name], f"analyses.{name}.models.{label}"
     choice = analysis.models[label]
     model, options = choice.model, choice.model.options
-    covariates = tuple(column for column in model.covariates if column != analysis.target)
+    # The held-out value of `cv.by` is one that no fit has seen, so that column can only mislead.
+    covariates = tuple(
+        column for column in model.covariates if column not in (analysis.target, analysis.cv.by)
+    )
     if not model.inputs:
         return ModelSetup(label, choice.name, model, covariates)
     datasets = datasets_of(study, analysis, f"analyses.{name}")

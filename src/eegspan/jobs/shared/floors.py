@@ -60,11 +60,8 @@ def _training_targets(own: AnalysisPlan, split: Split) -> np.ndarray:
 
 
 def _design(own: AnalysisPlan, split: Split) -> Both:
-    """Without the column of ``cv.by``, whose held-out value no training row has."""
     train, new = (
         own.sample("confounds", rows) for rows in (own.fit("confounds", *split).train, own.to_predict(*split))
     )
-    coding = learn_coding(
-        {name: values for name, values in train.covariates.items() if name != own.analysis.cv.by}
-    )
+    coding = learn_coding(train.covariates)
     return Both(*(design(coding, sample.covariates, len(sample)) for sample in (train, new)))
