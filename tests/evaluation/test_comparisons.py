@@ -24,23 +24,32 @@ def assert_is_t_test(found, errors, correction):
     np.testing.assert_allclose(found["q"], stats.false_discovery_control(found["p"]))
 
 
+# Each is better than its own mean, so that none of its error may be bias.
+GOOD = {"dummy": 0.5, "confounds": 1.0, "ridge": 2.0}
+
+
 def test_it_is_the_paired_t_test_of_participants_with_twice_the_variance():
-    predictions = make_predictions(repeats=3)
+    predictions = make_predictions(repeats=3, skills=GOOD)
     assert_is_t_test(comparisons_table(predictions), errors_by(predictions, "participant_id"), 2)
 
 
 def test_one_split_is_corrected_by_the_share_that_was_tested():
-    predictions = make_predictions(folds=1, repeats=1)
+    predictions = make_predictions(folds=1, repeats=1, skills=GOOD)
     assert_is_t_test(comparisons_table(predictions, 200), errors_by(predictions, "participant_id"), 1.3)
 
 
 def test_sites_that_are_left_out_are_the_units():
-    predictions = make_predictions(repeats=1)
-    for model, scale in (("ridge", 30), ("confounds", -70)):
-        predictions.loc[predictions["model"] == model, "predicted"] += scale * predictions["fold"].astype(
-            float
-        )
+    predictions = make_predictions(n=1000, repeats=1, skills={"one": 5, "other": 5})
+    predictions["predicted"] += 3 * (predictions["fold"] - 2.0) * (predictions["model"] == "one")
     assert_is_t_test(comparisons_table(predictions, by_site=True), errors_by(predictions, "fold"), 2)
+
+
+def test_a_constant_that_leans_away_from_each_fold_is_no_worse_than_one_that_does_not():
+    predictions = make_predictions(n=40, folds=40, repeats=1, skills={"leaning": 0, "steady": 0})
+    predictions["true"] = np.tile([20.0, 21, 69, 70], 20)
+    predictions["predicted"] = 45 + (45 - predictions["true"]) * (predictions["model"] == "leaning") / 2
+    [row] = comparisons_table(predictions).itertuples()
+    assert row.ci_low < 0 < 12 < row.difference
 
 
 def test_balanced_accuracy_has_the_variance_of_a_mean_over_classes():

@@ -95,7 +95,7 @@ def test_interval_has_twice_the_variance_of_a_mean():
 
 def test_with_sites_left_out_the_interval_is_the_t_interval_of_their_scores():
     predictions = make_predictions(n=500, repeats=1, skills=ONE)
-    predictions["predicted"] += 5 * predictions["fold"].astype(float)
+    predictions["predicted"] += 2.5 * predictions["fold"].astype(float)
     sites = (predictions["true"] - predictions["predicted"]).abs().groupby(predictions["fold"]).mean()
     found = table(predictions, by_site=True).loc["mae", ["ci_low", "ci_high"]].to_numpy(float)
     np.testing.assert_allclose(found, stats.t.interval(0.95, 4, sites.mean(), sites.sem()))

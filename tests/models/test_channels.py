@@ -140,7 +140,7 @@ def test_a_channels_row_is_a_study_of_that_channel_alone(tmp_path_factory):
             metric(alone, name, "krr", main),
         )
         np.testing.assert_allclose(
-            scores.loc["O1", [main, "ci_low", "ci_high"]].tolist(), expected.iloc[2:5], 1e-5
+            scores.loc["O1", [main, "ci_low", "ci_high"]].tolist(), expected.iloc[2:], 1e-5
         )
     assert table(each, "age_channels").set_index("channel")["r2"].gt(0.8).to_dict() == {
         name: name == "O1" for name in CHANNELS

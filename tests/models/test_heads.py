@@ -165,7 +165,7 @@ def test_median_regression_nears_the_least_absolute_error():
     rng = np.random.default_rng(0)
     x = rng.normal(size=(300, 3))
     y = x @ [3, -2, 0] + rng.lognormal(0, 1.5, 300)
-    intercepts, weights = median_path(x, y, np.array([1e-6, 1e9]), np.array([0.01, 0.01]))
+    intercepts, weights = median_path(x, y, np.ones(300), np.array([1e-6, 1e9]), np.array([0.01, 0.01]))
     peer = QuantileRegressor(alpha=0).fit(x, y)
     ours, best = (np.abs(y - fitted).mean() for fitted in (intercepts[0] + x @ weights[0], peer.predict(x)))
     assert best <= ours < 1.001 * best

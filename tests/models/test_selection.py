@@ -98,7 +98,7 @@ def test_selection_does_not_flatter_validation(name):
 def test_with_nothing_to_select_there_is_a_notice_and_a_prediction(name, targets):
     model, x = make(name, select=True), np.ones((3, 4))
     fit = fit_model(model, sample(x), targets, 0)
-    assert fit.notices == [NOTHING_STABLE]
+    assert [notice for notice in fit.notices if "intervals" not in notice] == [NOTHING_STABLE]
     for values in predict_columns(model, fit.state, sample(planted(5, 4)[0])).values():
         assert np.ptp(values) == 0
 

@@ -7,7 +7,7 @@ from support.results import make_norm, make_predictions, make_quality
 
 from eegspan.evaluation.added import added_table
 from eegspan.evaluation.comparisons import comparisons_table
-from eegspan.evaluation.metrics import best_scores, metrics_table
+from eegspan.evaluation.metrics import metrics_table
 from eegspan.report.answer import answer
 from eegspan.report.deviations import deviation_summary
 from eegspan.report.html import write_report
@@ -28,18 +28,18 @@ def report(results, overview, qc, spectra):
     return (results / "report.html").read_text(encoding="utf-8")
 
 
-def with_floors(predictions):
-    metrics, floors = metrics_table(predictions, 0), predictions.query("model in ['dummy', 'confounds']")
-    return metrics.assign(floor=metrics["metric"].map(best_scores(floors)))
+def floors_of(predictions):
+    return predictions.query("model in ['dummy', 'confounds']")
 
 
 def test_report_opens_with_the_answer_and_keeps_text_as_text(tmp_path):
     predictions = make_predictions(["HC", TAG], skills={"dummy": 0, "confounds": 0, TAG: 5, "7": 0})
     tables = {
         "a_predictions": predictions,
-        "a_metrics": with_floors(predictions),
+        "a_metrics": metrics_table(predictions, 0),
         "a_comparisons": comparisons_table(predictions),
-        "a_added": added_table(predictions, 60, by_site=False),
+        "a_floors": pd.DataFrame({"metric": ["auc"], "floor": [0.5]}),
+        "a_added": added_table(predictions, predictions, floors_of(predictions), 60, by_site=False),
         "n_z": make_norm([TAG])[2],
     }
     for name, table in tables.items():
@@ -78,10 +78,11 @@ def test_thirty_thousand_recordings_list_the_worst_and_the_rare(tmp_path):
         assert words in page
 
 
-def answer_for(predictions, metric, stacked=None, by_site=False, balanced=True):
-    added = added_table(predictions if stacked is None else stacked, None, by_site)
+def answer_for(predictions, metric, stacked=None, by_site=False, floors=None):
+    stacked, floors = predictions if stacked is None else stacked, predictions if floors is None else floors
+    added = added_table(predictions, stacked, floors_of(floors), None, by_site)
     comparisons = comparisons_table(predictions, by_site=by_site)
-    return answer(metric, with_floors(predictions), comparisons, added, balanced)
+    return answer(metric, metrics_table(predictions, 0), comparisons, added)
 
 
 @pytest.mark.parametrize(("classes", "metric"), [(None, "mae"), (["a", "b"], "balanced_accuracy")])
@@ -94,10 +95,11 @@ def test_a_model_must_be_surely_better_than_both_floors(classes, metric, confoun
         assert ("better by" if wins else "worse by") in found.details[2]
 
 
-def test_beating_unbalanced_floors_that_are_below_chance_is_no_yes():
+def test_beating_baselines_that_are_not_the_best_guess_is_no_yes():
     predictions = make_predictions(["a", "b"], n=200, skills={"dummy": -5, "confounds": -5, "m": 0})
-    found = answer_for(predictions, "balanced_accuracy", balanced=False)
+    found = answer_for(predictions, "balanced_accuracy", floors=predictions.assign(predicted="a"))
     assert not found.beats_floors
+    assert "not shown to beat the best guess" in found.details[-2]
     assert "Against dummy (0.50)" in found.details[-1]
 
 

@@ -33,6 +33,9 @@ def test_any_text_reads_back(tmp_path_factory, cells):
     pd.testing.assert_frame_equal(read_tsv(path, ["=id"]), frame)
 
 
+FLOORS = pd.DataFrame({"metric": ["mae"], "floor": [12.0]})
+
+
 def test_only_formulas_are_guarded(tmp_path):
     plain, formulas = ["sub-01", "-1", "-2.5e-3", "+", "'t Hart"], ["=1+1", "+A1", "-1+1", "@SUM(A1)", " =1"]
     write_tsv(tmp_path / "t.tsv", pd.DataFrame({"label": plain + formulas}))
@@ -68,7 +71,7 @@ def test_best_is_bold_in_the_direction_of_each_metric(tmp_path):
         ("<b>|", "r2", 0.5, 0.1, 0.5, 0.4, 0.6),
     ]
     metrics = pd.DataFrame(rows, columns=["model", "metric", "mean", "sd", "pooled", "ci_low", "ci_high"])
-    write_metrics(tmp_path / "v1.2_metrics.tsv", metrics, "50% of it")
+    write_metrics(tmp_path / "v1.2_metrics.tsv", metrics, FLOORS, "50% of it")
     latex, markdown = ((tmp_path / f"v1.2_metrics.{suffix}").read_text() for suffix in ("tex", "md"))
     assert r"a\_b \& 5\% & \textbf{4.00 $\pm$ 0.50} & $-$0.10 \\" in latex
     assert r"\caption{50\% of it}" in latex
@@ -98,7 +101,7 @@ def test_latex_compiles(tmp_path):
         make_predictions(skills=dict.fromkeys([*AWKWARD, *"abcdefgh"], 1)),
         " ".join(AWKWARD),
     )
-    write_metrics(tmp_path / "m.tsv", metrics_table(predictions, 0), caption)
+    write_metrics(tmp_path / "m.tsv", metrics_table(predictions, 0), FLOORS, caption)
     write_comparisons(tmp_path / "c.tsv", comparisons_table(predictions), caption)
     write_summary(tmp_path / "s.tsv", pd.DataFrame(dict.fromkeys(AWKWARD, AWKWARD)), caption)
     (tmp_path / "paper.tex").write_text(

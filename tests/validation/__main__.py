@@ -3,6 +3,7 @@
 With names of scenarios, it runs only those.
 """
 
+import gc
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -16,14 +17,18 @@ from validation.scenarios import SCENARIOS
 from validation.table import summary, with_table
 
 PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
+_MORE_IF_DOUBTFUL = 300
 
 
 def main(names):
     chosen = [each for each in SCENARIOS if each.can_run and (each.name in names or not names)]
+    gc.freeze()  # or every collection would go through all that is imported
     tables, start = [], time.monotonic()
     with ProcessPoolExecutor() as pool:
         for scenario in chosen:
-            cohorts = list(pool.map(observe, repeat(scenario), range(scenario.cohorts), chunksize=5))
+            cohorts = _observe(pool, scenario, range(scenario.cohorts))
+            if rates(scenario.name, cohorts)["doubtful"].any():
+                cohorts += _observe(pool, scenario, range(len(cohorts), len(cohorts) + _MORE_IF_DOUBTFUL))
             tables.append(table := rates(scenario.name, cohorts))
             print(f"After {(time.monotonic() - start) / 60:.1f} minutes: {scenario.name}")
             print(table.drop(columns="scenario").round(3).to_string(index=False), end="\n\n", flush=True)
@@ -36,6 +41,10 @@ def main(names):
         print(f"{PAGE.name} is left as it was: the real ages need $EEGSPAN_DATA.")
     failed = found[~found["holds"]]
     return f"These do not hold:\n{failed.to_string(index=False)}" if len(failed) else 0
+
+
+def _observe(pool, scenario, numbers):
+    return list(pool.map(observe, repeat(scenario), numbers, chunksize=2))
 
 
 if __name__ == "__main__":

@@ -21,7 +21,7 @@ class Scenario:
     Attributes
     ----------
     people
-        Whose ages, sexes and sites are drawn: `harmnqeeg`, `multisite` or `simulated`.
+        Whose ages, sexes and sites are drawn: `harmnqeeg`, `multisite`, `simulated` or `young and old`.
     target
         `age`, `trait` or `group`; None for a norm.
     tied
@@ -33,7 +33,7 @@ class Scenario:
     shares
         Of the classes, controls first.
     visits
-        The most that a person has.
+        The most that a person has. The young come more often.
     without
         Columns that the study is not given.
     readout
@@ -59,7 +59,7 @@ class Scenario:
 
     @property
     def can_run(self):
-        return self.people == "simulated" or (DATA / self.people).is_dir()
+        return self.people in ("simulated", "young and old") or (DATA / self.people).is_dir()
 
     @property
     def eeg_adds(self):
@@ -73,6 +73,13 @@ def population(name):
     elif name == "multisite":
         frame = pd.read_csv(DATA / name / "features.csv").rename(columns={"gender": "sex", "center": "site"})
         frame["sex"] = frame["sex"].str.upper()
+    elif name == "young and old":
+        rng = np.random.default_rng(0)
+        site = np.arange(5000) % 4
+        age = (np.array([22, 25, 65, 68])[site] + rng.uniform(-4, 4, 5000)).round(1)
+        frame = pd.DataFrame(
+            {"age": age, "sex": rng.choice(["F", "M"], 5000), "site": np.array(list("abcd"))[site]}
+        )
     else:
         rng = np.random.default_rng(0)
         site = rng.choice(3, 5000, p=[0.5, 0.3, 0.2])
@@ -119,7 +126,7 @@ def draw_cohort(scenario, rng, offsets):
     x += (people["sex"] == "F").to_numpy()[:, None] * ("sex" in scenario.sees) * 0.5
     x += (rng.normal(size=x.shape) if offsets is None else offsets[site]) * ("site" in scenario.sees)
 
-    person = np.repeat(np.arange(n), rng.integers(1, scenario.visits + 1, n))
+    person = np.repeat(np.arange(n), 1 + rng.binomial(scenario.visits - 1, expit(-3 * aging)))
     visit = np.arange(len(person)) - np.searchsorted(person, person)
     rows = people.iloc[person].reset_index(drop=True).drop(columns=list(scenario.without))
     rows["age"] += visit

@@ -76,13 +76,13 @@ class Measures:
         return self._new_people(None if self.own.by_site else self._offsets)
 
     def _new_people(self, offsets):
-        many = replace(self.scenario, n=max(2000, 8 * self.scenario.n), visits=1)
+        many = replace(self.scenario, n=max(2000, 5 * self.scenario.n), visits=1)
         return NewPeople(self.plan, *draw_cohort(many, self._rng, offsets))
 
     def verdict(self):
         metrics, comparisons, added = map(self.table, ("metrics", "comparisons", "added"))
         planted, metric = self.scenario.eeg_adds, comparisons["metric"].iloc[0]
-        said = answer(metric, metrics, comparisons, added, self.own.balances or not self.own.classes)
+        said = answer(metric, metrics, comparisons, added)
         yield Event("verdict: yes", float(said.beats_floors), None if planted else LEVEL)
         for row in added.itertuples():
             yield excludes("added: interval", self.new.gain(row.model, row.baseline), row.ci_low, row.ci_high)

@@ -14,7 +14,10 @@ from validation.study import run_study, shortcuts
 
 # For one rate, the chance of failing though it is nominal. There are some 300 rates.
 _FALSE_ALARM = 0.001
+_DOUBT = 0.05
 LEAST_POWER = 0.5
+ONLY_DESCRIBED = ("z: reference beyond ±1.96",)
+"""A z-score is an estimate and no test. Each norm's own `calibration` table gives this share."""
 _MEMORY = Path("/dev/shm")
 
 
@@ -40,28 +43,33 @@ def rates(name, cohorts):
     )
     groups = events.groupby(["output", events["nominal"].astype(float)], dropna=False, sort=False)
     return pd.DataFrame(
-        {"scenario": name, "output": output, "nominal": nominal, **_rate(own, nominal)}
+        {
+            "scenario": name,
+            "output": output,
+            "nominal": nominal,
+            **_rate(own, nominal, _is_judged(name, output, nominal)),
+        }
         for (output, nominal), own in groups
     )
 
 
-def _rate(events, nominal):
-    """An output that was withheld made no false statement, so it counts as no error."""
-    happened, weight = events["happened"].fillna(0), events["weight"]
-    rate = np.average(happened, weights=weight)
-    deviations = ((happened - rate) * weight).groupby(events["cohort"]).sum()
-    variance = (deviations**2).sum() / weight.sum() ** 2
+def _is_judged(name, output, nominal):
+    """Power has no nominal rate, but an effect that was planted to be found must be found."""
+    return name.startswith("planted") if np.isnan(nominal) else output not in ONLY_DESCRIBED
+
+
+def _rate(events, nominal, judged):
+    """Among the outputs that were not withheld."""
+    given = events.dropna(subset="happened")
+    about = {"cohorts": given["cohort"].nunique(), "withheld": 1 - len(given) / len(events)}
+    if given.empty:
+        return about | {"rate": np.nan, "holds": True, "doubtful": False}
+    rate = np.average(given["happened"], weights=given["weight"])
+    if np.isnan(nominal):
+        return about | {"rate": rate, "holds": not judged or rate >= LEAST_POWER, "doubtful": False}
+    deviations = ((given["happened"] - rate) * given["weight"]).groupby(given["cohort"]).sum()
+    variance = (deviations**2).sum() / given["weight"].sum() ** 2
     # Events of one cohort are not independent: this many independent ones would vary as much.
     trials = rate * (1 - rate) / variance if variance > 1e-20 else len(deviations)
-    return {
-        "cohorts": len(deviations),
-        "withheld": events["happened"].isna().mean(),
-        "rate": rate,
-        "holds": _holds(rate, trials, nominal),
-    }
-
-
-def _holds(rate, trials, nominal):
-    if np.isnan(nominal):
-        return rate >= LEAST_POWER
-    return not rate or beta.ppf(_FALSE_ALARM, rate * trials, (1 - rate) * trials + 1) <= nominal
+    p = beta.cdf(nominal, rate * trials, (1 - rate) * trials + 1) if rate and judged else 1.0
+    return about | {"rate": rate, "holds": p > _FALSE_ALARM, "doubtful": p < _DOUBT}

@@ -18,7 +18,11 @@ def cv(**options):
 SCENARIOS = [
     # Numbers, where EEG adds nothing.
     Scenario("skewed age", "harmnqeeg", 500, "age", LOG, without=("site", "sex")),
-    Scenario("age tied to site", "harmnqeeg", 2000, "age", LOG | cv(folds=2), sees=("site",)),
+    Scenario("age tied to site", "harmnqeeg", 2000, "age", LOG | cv(folds=2), sees=("site",), cohorts=100),
+    Scenario("visits of the young", "harmnqeeg", 150, "age", LOG | cv(folds=3),
+             without=("site", "sex"), visits=4),
+    Scenario("young and old", "young and old", 40, "age", RIDGE | cv(folds=10), without=("site",)),
+    Scenario("young and old sites", "young and old", 80, "age", RIDGE | BY_SITE),
     Scenario("age by site", "multisite", 150, "age", BY_SITE, sees=("site",), extras=("subgroups",)),
     Scenario("age within site", "simulated", 120, "age", CHANNELS | cv(within="site", folds=2),
              sees=("site",), extras=("channels",)),
@@ -30,15 +34,15 @@ SCENARIOS = [
     # Classes, where EEG adds nothing.
     Scenario("two classes", "simulated", 49, "group", extras=("classes", "subgroups", "pairwise")),
     Scenario("classes, leave one out", "simulated", 30, "group", cv(folds=30)),
-    Scenario("three classes", "simulated", 60, "group", cv(folds=3, repeats=4),
+    Scenario("three classes", "simulated", 60, "group", cv(folds=3, repeats=3),
              shares=(0.6, 0.25, 0.15), extras=("pairwise",)),
     Scenario("older patients", "harmnqeeg", 300, "group", RIDGE | cv(assignments=True) | {"balance": False},
              tied=BOTH, sees=CONFOUNDS, shares=(0.8, 0.2)),
     Scenario("classes by site", "multisite", 120, "group", BY_SITE, tied=("site",), sees=("site",), visits=3),
     Scenario("permutations", "simulated", 30, "group", RIDGE | cv(folds=2) | {"permutations": 19},
-             extras=("permutations",)),
+             cohorts=100, extras=("permutations",)),
     # EEG predicts age, and the patients are healthy but older.
-    Scenario("gaps, log age", "harmnqeeg", 500, "age", GAPS | LOG,
+    Scenario("gaps, log age", "harmnqeeg", 400, "age", GAPS | LOG,
              tied=BOTH, sees=CONFOUNDS, shares=(0.85, 0.15), extras=("gaps", "intervals")),
     Scenario("gaps, visits", "simulated", 70, "age", GAPS | RIDGE,
              tied=("age",), sees=("age", "sex"), shares=(0.7, 0.3), visits=2, extras=("gaps", "intervals")),

@@ -10,7 +10,7 @@ from eegspan.models.confounds import design, learn_coding
 from eegspan.models.fitting import predict_columns
 from eegspan.models.sample import Sample
 from eegspan.models.shared.channel_model import single_channels
-from eegspan.models.stacking import Both, with_confounds
+from eegspan.models.stacking import Both, least_squares, with_confounds
 
 _MOST_FITS = 5
 
@@ -68,12 +68,21 @@ class NewPeople:
         """Of the model together with the confounds."""
         stacked = self._gather(lambda split: self._balanced(self._stacked(model, split), split))
         if not self._own.classes:
-            return self.scores(baseline)["mae"] - np.abs(stacked - self.true).mean()
-        alone = self._gather(lambda split: self._output(baseline, split, True))
-        after, before = (
-            class_scores(self._class, each, True)["balanced_accuracy"] for each in (stacked, alone)
-        )
-        return after - (1 / len(self._own.classes) if baseline == "dummy" else before)
+            alone = self._gather(lambda split: self._guess(baseline, split))
+            return np.abs(alone - self.true).mean() - np.abs(stacked - self.true).mean()
+        name, _, how = baseline.partition(", ")
+        balance = how == "balanced" or (self._own.balances and not how)
+        alone = self._gather(lambda split: self._output(name, split, balance))
+        after, before = (class_scores(self._class, each, True) for each in (stacked, alone))
+        return after["balanced_accuracy"] - before["balanced_accuracy"]
+
+    def _guess(self, baseline, split):
+        if baseline == "least squares":
+            return least_squares(self._design(split), self._targets(split)).new
+        if baseline == "mean":
+            weights = self._own.sample("dummy", self._own.fit("dummy", *split).train).weights
+            return np.full(len(self._rows[split]), np.average(self._targets(split), weights=weights))
+        return self._output(baseline, split)
 
     def _gather(self, of_split):
         order = np.argsort(np.concatenate(list(self._rows.values())))
@@ -112,21 +121,21 @@ class NewPeople:
         weights = output / np.maximum(np.bincount(self._targets(split), minlength=output.shape[1]), 1)
         return (weights / weights.sum(axis=1, keepdims=True)).round(14)
 
-    def _stacked(self, model, split):
+    def _design(self, split):
         own = self._own
         train, new = (
             own.sample("confounds", own.fit("dummy", *split).train),
             self._covariates("confounds", split),
         )
         coding = learn_coding(train.covariates)
-        columns = Both(
-            design(coding, train.covariates, len(train)), design(coding, new, len(self._rows[split]))
-        )
+        return Both(design(coding, train.covariates, len(train)), design(coding, new, len(self._rows[split])))
+
+    def _stacked(self, model, split):
         both = [
             Both(read_validation(self._plan, "it", name, *split), self._output(name, split))
             for name in ("confounds", model)
         ]
-        return with_confounds(self._targets(split), columns, *both)
+        return with_confounds(self._targets(split), self._design(split), *both)
 
 
 def number_scores(true, predicted):

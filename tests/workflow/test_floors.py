@@ -5,6 +5,11 @@ import pandas as pd
 import pytest
 from support.studies import metric, run_jobs, table
 
+from eegspan.models.confounds import Confounds
+from eegspan.models.dummy import Dummy
+from eegspan.models.fitting import fit_model, predict_columns
+from eegspan.models.sample import Sample
+
 N = 300
 SITE = np.arange(N) % 3
 
@@ -37,7 +42,9 @@ def test_floors_are_medians_and_eeg_that_knows_only_the_site_adds_nothing(tmp_pa
     assert best <= metric(results, "it", "confounds", "mae")["pooled"] < 1.02 * best
     # For R² the best guess is each site's mean, which no baseline predicts.
     explained = 1 - (age - ages.transform("mean")).var() / age.var()
-    assert metric(results, "it", "ridge", "r2")["floor"] == pytest.approx(explained, abs=0.02)
+    assert table(results, "it_floors").set_index("metric")["floor"]["r2"] == pytest.approx(
+        explained, abs=0.02
+    )
     assert table(results, "it_added")["ci_low"][0] <= 0
 
 
@@ -70,6 +77,24 @@ def test_by_site_the_balanced_dummy_scores_exactly_chance(tmp_path):
     results = run(tmp_path, analysis, group=group, x=rng.normal(size=N), y=rng.normal(size=N))
     for name in ("auc", "balanced_accuracy"):
         assert metric(results, "it", "dummy", name)["pooled"] == 0.5
+
+
+def test_within_sites_eeg_adds_to_each_sites_prevalence(tmp_path):
+    rng = np.random.default_rng(0)
+    patient = rng.random(N) < np.array([0.15, 0.5, 0.85])[SITE]
+    analysis = {"target": "group", "cv": {"within": "site", "folds": 3}}
+    columns = {"group": np.where(patient, "patient", "control"), "x": rng.normal(3 * patient, 1)}
+    [added] = table(run(tmp_path, analysis, **columns), "it_added").itertuples()
+    assert 0.65 < added.without_eeg < 0.8 and added.with_eeg > 0.9 and added.q < 0.05
+
+
+def test_a_person_counts_once_in_the_floors_however_often_they_came():
+    people = [("lab", "child")] * 7 + [("lab", name) for name in "abcdef"]
+    ages = [8.0] * 7 + [30.0, 31, 32, 33, 34, 35]
+    for model, tolerance in ((Dummy, 0), (Confounds, 1.5)):
+        state = fit_model(model(None), Sample(people), ages, seed=0).state
+        predicted = predict_columns(model(None), state, Sample(people[:1]))["predicted"]
+        assert predicted == pytest.approx([32], abs=tolerance)
 
 
 def test_within_sites_each_channel_has_the_sites_as_its_floor(tmp_path):

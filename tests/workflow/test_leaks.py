@@ -95,7 +95,10 @@ def test_a_held_out_target_changes_no_prediction_of_its_fold(runs, analysis, run
     own = FOLD[CHANGED]
     before, after = (predictions(runs[name], analysis, model, own) for name in ("before", run))
     assert CHANGED in before.index
-    pd.testing.assert_frame_equal(before, after, check_exact=True)
+    # An interval that ends at a whole number is read as one.
+    pd.testing.assert_frame_equal(before, after, check_exact=True, check_dtype=False)
+    if (analysis, model) == ("group", "dummy"):
+        return  # once balanced, it has learned nothing
     # The other fold learns from that participant, so the change did arrive.
     assert not predictions(runs["before"], analysis, model, 1 - own).equals(
         predictions(runs[run], analysis, model, 1 - own)

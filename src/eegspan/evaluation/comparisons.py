@@ -1,12 +1,14 @@
 """Pairs of models compared by a t-test, corrected for shared training data (Nadeau and Bengio 2003)."""
 
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtr, stdtrit
 
 from eegspan.evaluation.predictions import PERSON, held_out, is_classification, main_metric
+from eegspan.evaluation.uncertainty import excess_error
 
 COLUMNS = ["model_a", "model_b", "metric", "difference", "ci_low", "ci_high", "test", "statistic", "p", "q"]
 TEST = "corrected resampled t"
@@ -29,7 +31,7 @@ def comparisons_table(
     test, metric = PairedTest(first, n_people, by_site), main_metric(predictions)
     scores = {model: row_scores(rows) for model, rows in by_model.items()}
     pairs = [
-        {"model_a": a, "model_b": b, "metric": metric, "test": TEST, **test(scores[a] - scores[b])}
+        {"model_a": a, "model_b": b, "metric": metric, "test": TEST, **test(scores[a], scores[b])}
         for a, b in combinations(scores, 2)
     ]
     table = pd.DataFrame(pairs, columns=COLUMNS)
@@ -37,11 +39,18 @@ def comparisons_table(
     return table
 
 
-def row_scores(rows: pd.DataFrame) -> np.ndarray:
-    """Each row's part in the main metric: whether its class is right, or its absolute error."""
+class RowScores(NamedTuple):
+    """Each row's part in a metric, and how much of their mean may be bias."""
+
+    values: np.ndarray
+    bias: float = 0.0
+
+
+def row_scores(rows: pd.DataFrame) -> RowScores:
+    """For the main metric: whether the class is right, or the absolute error."""
     if is_classification(rows):
-        return (rows["predicted"] == rows["true"]).to_numpy(float)
-    return (rows["predicted"] - rows["true"]).abs().to_numpy(float)
+        return RowScores((rows["predicted"] == rows["true"]).to_numpy(float))
+    return RowScores((rows["predicted"] - rows["true"]).abs().to_numpy(float), excess_error(rows))
 
 
 class PairedTest:
@@ -68,7 +77,10 @@ class PairedTest:
     def mean(self, scores: np.ndarray) -> float:
         return float(self._share @ scores)
 
-    def __call__(self, differences: np.ndarray) -> dict[str, float]:
+    def __call__(self, first: RowScores, second: RowScores) -> dict[str, float]:
+        # What a solver leaves undone is tiny, but so alike in everyone that it would be significant.
+        differences = first.values - second.values
+        differences[abs(differences) <= 1e-6 * np.mean(abs(first.values))] = 0
         mean = self.mean(differences)
         variances, freedoms = zip(*(self._variance(differences, unit) for unit in self._units), strict=True)
         error, freedom = np.sqrt(self._correction * np.max([*variances, self._least_variance])), min(freedoms)
@@ -76,7 +88,9 @@ class PairedTest:
             return {"difference": mean, "ci_low": 0.0, "ci_high": 0.0, "statistic": 0.0, "p": 1.0}
         if not error > 0 or freedom < 1:
             return {"difference": mean}
-        margin = stdtrit(freedom, 0.975) * error
+        quantile = stdtrit(freedom, 0.975)
+        error += abs(first.bias - second.bias) / quantile
+        margin = quantile * error
         return {
             "difference": mean,
             "ci_low": mean - margin,

@@ -9,14 +9,14 @@ import pandas as pd
 from eegspan.evaluation.classes import ordered_classes, positive_class
 from eegspan.evaluation.predictions import held_out, is_classification
 from eegspan.evaluation.scorers import ClassificationScorer, RegressionScorer, Scores, defined_mean
-from eegspan.evaluation.uncertainty import CROSS_VALIDATED, Interval, as_share, with_intervals
+from eegspan.evaluation.uncertainty import CROSS_VALIDATED, Interval, as_share, excess_error, with_intervals
 
 COLUMNS = ["model", "metric", "mean", "sd", "pooled", "ci_low", "ci_high"]
 ERRORS = ("mae", "rmse")
 WITHOUT_BEST = ("coverage", "sensitivity", "specificity")
 """More coverage is not better, and calling everyone one class gives a perfect sensitivity or specificity."""
 _OF_SQUARES = ("rmse", "r2", "explained_variance")
-_FEWEST_FOR_SQUARES, _SKEWED, _PEOPLE_PER_SQUARED_SKEW = 50, 0.75, 100
+_FEWEST_FOR_SQUARES, _SKEWED, _PEOPLE_PER_SQUARED_SKEW = 50, 0.5, 100
 
 Scorer = Callable[[np.ndarray], Scores]
 
@@ -45,6 +45,9 @@ def pooled_scores(
     for metric, lift in _possible_bias(scores, rows).items():
         value, low, high = scores[metric]
         scores[metric] = value, low, np.minimum(high + np.fmax(lift, 0), 1)
+    if "mae" in scores:
+        value, low, high = scores["mae"]
+        scores["mae"] = value, np.maximum(low - excess_error(rows), 0), high
     scores |= {metric: as_share(scores[metric], n) for metric, n in _people_behind(rows, positive).items()}
     return scores | {metric: (scores[metric][0], np.nan, np.nan) for metric in without_interval(rows)}
 
@@ -55,7 +58,7 @@ def without_interval(rows: pd.DataFrame) -> tuple[str, ...]:
         return ()
     true = rows.groupby("person")["true"].mean()
     skew = abs(true.skew())
-    if skew > _SKEWED and len(true) < _PEOPLE_PER_SQUARED_SKEW * skew**2:
+    if skew > _SKEWED and len(true) < _PEOPLE_PER_SQUARED_SKEW * max(skew**2, 2):
         return (*_OF_SQUARES, "r")
     return _OF_SQUARES if len(true) < _FEWEST_FOR_SQUARES else ()
 

@@ -50,4 +50,7 @@ def subgroup_table(
                 who = {"by": column, "level": level, "n": rows["person"].nunique(), "model": model}
                 gap = {"mean_gap": rows["gap"].mean()} if "gap" in rows else {}
                 table.append(who | brief_scores(rows, seed, by_site) | gap | floor)
-    return pd.DataFrame(table)
+    frame = pd.DataFrame(table)
+    if "auc" in frame:  # the order that this table has always had
+        frame.insert(frame.columns.get_loc("auc"), "accuracy", frame.pop("accuracy"))
+    return frame

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtr
 
-from eegspan.evaluation.comparisons import PairedTest, q_values
+from eegspan.evaluation.comparisons import PairedTest, RowScores, q_values
 from eegspan.evaluation.uncertainty import CROSS_VALIDATED
 
 EXTREME_SHARE = 0.2
@@ -55,7 +55,7 @@ def compare_fit(
     for metric, row_scores in (("r", _correlation_terms), ("relative_mse", _squared_errors)):
         first, second = row_scores(ranks), row_scores(raw)
         pooled = {"ranks": test.mean(first), "raw": test.mean(second)}
-        results.append({"metric": metric, **pooled, **test(first - second)})
+        results.append({"metric": metric, **pooled, **test(RowScores(first), RowScores(second))})
     return results
 
 

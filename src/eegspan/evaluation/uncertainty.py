@@ -62,6 +62,17 @@ def as_share(interval: Interval, n_people: float) -> Interval:
     return value, np.clip(value - arm, 0, low), np.clip(value + arm, high, 1)
 
 
+def excess_error(rows: pd.DataFrame) -> float:
+    """How much of one model's MAE would go if it predicted its own mean for everyone, or else 0.
+
+    A fit leans away from its held-out fold, and would not lean away from new people. So this much may be
+    bias, and being alike in everyone, it shows in no variance.
+    """
+    true, predicted, weight = (rows[name].to_numpy(float) for name in ("true", "predicted", "weight"))
+    level = np.average(predicted, weights=weight)
+    return float(np.maximum(np.average(abs(predicted - true) - abs(level - true), weights=weight), 0))
+
+
 def _stacked(scores: Scores) -> np.ndarray:
     return np.stack(list(scores.values()))
 

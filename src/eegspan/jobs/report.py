@@ -45,7 +45,6 @@ def _overview(plan: Plan, made: State, warnings: list[str]) -> Overview:
                 analysis.target,
                 describe_protocol(plan, name),
                 by=analysis.cv.by,
-                balanced=analysis.balance or not plan.analysis(name).classes,
                 notices=_notices(plan, name, made),
                 extras=_extras(plan, "analysis", name),
                 warnings=analysis_cautions(plan, name),

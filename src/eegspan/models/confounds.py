@@ -31,11 +31,15 @@ class Confounds(Model):
         coding = learn_coding(sample.covariates)
         crossed = {**coding, "crossed": True}
         plain, wide = (design(own, sample.covariates, len(sample)) for own in (coding, crossed))
-        fit = fit_linear if training.n_classes else fit_median
-        fits = [(coding, fit(plain, training))]
+        weights = sample.weights
+
+        def fit(x: Floats) -> Fitted:
+            return fit_linear(x, training) if training.n_classes else fit_median(x, training, weights)
+
+        fits = [(coding, fit(plain))]
         if plain.shape[1] < wide.shape[1] <= min(len(sample) / _ROWS_PER_COLUMN, _MOST_COLUMNS):
-            fits.append((crossed, fit(wide, training)))
-        coding, best = min(fits, key=lambda each: _loss(each[1].validation, training))
+            fits.append((crossed, fit(wide)))
+        coding, best = min(fits, key=lambda each: _loss(each[1].validation, training, weights))
         return Fitted({"coding": coding, "head": best.state}, best.validation)
 
     def predict(self, state: State, sample: Sample) -> Floats:
@@ -76,10 +80,10 @@ def design(coding: State, covariates: Covariates, n_rows: int) -> Floats:
     return np.hstack([curve, *blocks, *((a[:, :, None] * b[:, None]).reshape(n_rows, -1) for a, b in pairs)])
 
 
-def _loss(validation: Floats, training: Training) -> float:
+def _loss(validation: Floats, training: Training, weights: Floats) -> float:
     if training.n_classes:
         return validation_loss(validation, training.y)
-    return float(np.abs(validation - training.y).mean())
+    return float(np.abs(validation - training.y) @ weights)
 
 
 def _released_design(sample: Sample, levels: dict[str, list[str]]) -> Floats:

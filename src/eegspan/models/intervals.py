@@ -17,7 +17,7 @@ _GRID_POINTS = 40
 _SHARE_NEAR, _FEWEST_NEAR, _MOST_NEAR = 1 / 8, 39, 199
 FEWEST_ERRORS = 19
 """Of fewer, even the smallest is no 5th percentile, and the interval is the whole training range."""
-_MOST_GROWTH = 3
+_FEWEST_NEAREST, _MOST_GROWTH = 12, 3
 # A prediction that hardly anyone gets would have next to no values left, and so seem the surest of all.
 _MOST_UNUSUAL = 0.75
 
@@ -29,7 +29,9 @@ def calibrate_intervals(y: Floats, predicted: Floats) -> State:
     known = np.isfinite(predicted)
     if known.sum() < FEWEST_ERRORS:
         return {"grid": grid[[0, -1]]}
-    low, centre, high = _usual_predictions(y[known], predicted[known], grid)
+    # A network predicts only some rows, and a line must not be drawn beyond them.
+    within = np.clip(grid, y[known].min(), y[known].max())
+    low, centre, high = _usual_predictions(y[known], predicted[known], within)
     # So that a model whose predictions are all equal does not fall outside its own limits by rounding.
     slack = 1e-9 * np.abs(y).max()
     return {
@@ -70,7 +72,10 @@ def _usual_predictions(y: Floats, predicted: Floats, grid: Floats) -> tuple[Floa
 
     centre, fitted = line(values)
     errors = (values - fitted) / np.sqrt(np.maximum(1 - 1 / count - x**2 / squares, 1e-6))
-    below, above = np.quantile(errors, [_TAIL, 1 - _TAIL], axis=1, method="weibull")
+    # In a small cohort the neighbours reach far, and the nearest of them may err more than the rest.
+    nearest = errors[:, : max(int(len(y) * _SHARE_NEAR), _FEWEST_NEAREST)]
+    tails = [np.quantile(own, [_TAIL, 1 - _TAIL], axis=1, method="weibull") for own in (errors, nearest)]
+    below, above = np.min(tails, axis=0)[0], np.max(tails, axis=0)[1]
     # The line itself is uncertain. And where people are few, as the very old are, the neighbours lie to one
     # side and may err less than they do.
     growth = line(np.abs(errors))[0] / np.maximum(np.abs(errors).mean(axis=1), 1e-300)

@@ -1,5 +1,6 @@
 """What a model is shown of some participants. It never holds their target."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -42,3 +43,9 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.people)
+
+    @property
+    def weights(self) -> NDArray[np.float64]:
+        """(rows,) as in the metrics: a participant's rows share a weight of 1."""
+        counts = Counter(self.people)
+        return np.array([1 / counts[person] for person in self.people])

@@ -66,9 +66,11 @@ def _for_numbers(y: Floats, design: Both, floor: Both, model: Both, spread: Both
     beyond = [(model[side] - expected[side]) * spread[side] for side in (0, 1)]
     # The more EEG explains, the less the median of those with the same confounds is the place to start.
     towards = [expected[side] - floor[side] for side in (0, 1)]
-    moves = _SLOPES[:, None, None] * (beyond[0] + _BLENDS[:, None] * towards[0])
+    # Never past the model's own start: that would mirror the floor, and profit from its bias in each fold.
+    blends = np.minimum(_SLOPES[:, None] * _BLENDS, 1)
+    moves = _SLOPES[:, None, None] * beyond[0] + blends[..., None] * towards[0]
     slope, blend = divmod(int(np.abs(floor.train + moves - y).mean(axis=-1).argmin()), len(_BLENDS))
-    return floor.new + _SLOPES[slope] * (beyond[1] + _BLENDS[blend] * towards[1])
+    return floor.new + _SLOPES[slope] * beyond[1] + blends[slope, blend] * towards[1]
 
 
 def _for_classes(y: NDArray[Any], design: Both, floor: Both, model: Both) -> Floats:

@@ -19,13 +19,10 @@ class Answer:
     details: list[str]
 
 
-def answer(
-    metric: str, metrics: pd.DataFrame, comparisons: pd.DataFrame, added: pd.DataFrame, balanced: bool = True
-) -> Answer:
-    """Yes if a model is better than both floors, or adds to them, with a q below the discovery rate.
+def answer(metric: str, metrics: pd.DataFrame, comparisons: pd.DataFrame, added: pd.DataFrame) -> Answer:
+    """Yes if a model beats the best guess without EEG, alone or with the confounds, at the discovery rate.
 
-    Each way errs in one direction of a two-sided test, so both together keep its level. Unless classes are
-    ``balanced``, the floors are not the best guess for the metric, and beating them does not count.
+    Each way errs in one direction of a two-sided test, so both together keep its level.
     """
     sign = -1 if metric in ERRORS else 1
     scores = metrics[metrics["metric"] == metric].set_index("model")
@@ -38,21 +35,17 @@ def answer(
 
     gains = _gains(comparisons, sign).reindex(pd.MultiIndex.from_product([ranked, FLOORS]))
     beaten = ((gains["gain"] > 0) & (gains["q"] < FALSE_DISCOVERY_RATE)).unstack().loc[ranked]
-    # Where sites are left out, a plain mean may happen to do better than both baselines.
-    floor = (sign * scores["floor"]).max()
-    winners = list(beaten.index[beaten.all(axis=1) & (goodness[ranked] > floor) & balanced])
-    best = ranked[0]
-    added = added.dropna(subset="gain").sort_values("gain", ascending=False, kind="stable").set_index("model")
-    adders = list(
-        added.index[
-            (added["gain"] > 0) & (sign * added["with_eeg"] > floor) & (added["q"] < FALSE_DISCOVERY_RATE)
-        ]
-    )
+    added = added.set_index("model").loc[ranked]
+    # The best guess is not always one of the two baselines: it may be a mean, or balanced where they are not.
+    alone = (added["gain_alone"] > 0) & (added["q_alone"] < FALSE_DISCOVERY_RATE)
+    winners, best = list(beaten.index[beaten.all(axis=1) & alone]), ranked[0]
+    added = added.dropna(subset="gain").sort_values("gain", ascending=False, kind="stable")
+    adders = list(added.index[(added["gain"] > 0) & (added["q"] < FALSE_DISCOVERY_RATE)])
     if winners:
         headline = f"Yes: {some(winners, 4)} beat both dummy and confounds."
     elif adders:
         headline = f"Yes, together with the confounds: {some(adders, 4)} added to the best guess without EEG."
-        if (gains["gain"].unstack().min(axis=1) < 0).all():
+        if (added["gain_alone"] < 0).all():
             headline += " Alone, every model scored worse than that guess."
     elif gains["q"].isna().all():
         headline = "It cannot be told: the folds allow no test against dummy and confounds."
@@ -70,10 +63,8 @@ def answer(
         details += [
             _against(floor, scores["pooled"][floor], gains.loc[model, floor], digits) for floor in FLOORS
         ]
-    if not balanced:
-        details.append(
-            "Under balance: false the baselines are not tuned to this metric, so only a gain counts."
-        )
+    if beaten.loc[best].all() and not alone[best]:
+        details.append(f"But {best} is not shown to beat the best guess without EEG, which is the one below.")
     details += [_with_confounds(model, added.loc[model], digits) for model in [*adders, *added.index][:1]]
     if len(ranked) > 1:
         details.append("Picking the best of several models flatters it: expect somewhat less on new data.")

@@ -22,8 +22,10 @@ def comparisons_note(by: str | None = None) -> str:
 def added_note(predictions: pd.DataFrame) -> str:
     return (
         "Each model's prediction combined with that of confounds inside every training fold, against the "
-        "better of the two baselines. A positive gain is what EEG adds. The test is that of the comparisons, "
-        "and q is over the rows." + " Classes are always balanced here." * is_classification(predictions)
+        "best guess without EEG. A positive gain is what EEG adds. The last two columns are of the model "
+        "alone. The test is that of the comparisons, and q is over the rows."
+        + " The combination's classes are always balanced."
+        * is_classification(predictions)
     )
 
 

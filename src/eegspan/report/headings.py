@@ -50,6 +50,8 @@ _HEADINGS = {
     "r_whole": "r with whole",
     "r_with_pearson": "r with Pearson's",
     "resamples": "Share of resamples",
+    "q_alone": "q, alone",
+    "gain_alone": "Gain, alone",
     "rho": "ρ",
     "same_band": "% in same band",
     "sd": "SD",

@@ -59,11 +59,11 @@ def _analysis(tables: Path, about: AnalysisOverview) -> dict[str, Any]:
     added = read_tsv(tables / f"{about.name}_added.tsv")
     return {
         "about": about,
-        "answer": answer(main_metric(predictions), metrics, comparisons, added, about.balanced),
+        "answer": answer(main_metric(predictions), metrics, comparisons, added),
         "n_held_out": held_out(predictions)["dummy"]["person"].nunique(),
         "added": plain_layout(added) if len(added) else None,
         "added_note": added_note(predictions),
-        "metrics": metrics_layout(metrics),
+        "metrics": metrics_layout(metrics, read_tsv(tables / f"{about.name}_floors.tsv")),
         "metrics_note": metrics_note(predictions, about.by, about.positive),
         "against_floors": comparisons_layout(comparisons[with_floor]),
         "among_models": None if with_floor.all() else comparisons_layout(comparisons[~with_floor]),

@@ -29,8 +29,8 @@ class Layout:
     """Rows by the title of their panel, which may be empty."""
 
 
-def metrics_layout(metrics: pd.DataFrame) -> Layout:
-    """Models down and metrics across, once over folds and once pooled."""
+def metrics_layout(metrics: pd.DataFrame, floors: pd.DataFrame) -> Layout:
+    """Models down and metrics across, once over folds and once pooled, and last the ``floors``."""
     over_folds = {model: [Cell(model)] for model in metrics["model"].unique()}
     pooled = {model: [Cell(model)] for model in over_folds}
     names, floor = list(metrics["metric"].unique()), [Cell("Floor, without EEG")]
@@ -38,7 +38,7 @@ def metrics_layout(metrics: pd.DataFrame) -> Layout:
         column = metrics[metrics["metric"] == name].set_index("model").reindex(list(over_folds))
         digits = decimals(name, column["pooled"])
         best_mean, best_pooled = (best_of(column[key].to_frame(name))[name] for key in ("mean", "pooled"))
-        floor += [Cell(fixed(column["floor"].max(), digits))] if "floor" in column else []
+        floor.append(Cell(fixed(floors["floor"][floors["metric"] == name].max(), digits)))
         for row in column.itertuples():
             spread = "" if pd.isna(row.sd) else f" ± {fixed(row.sd, digits)}"
             bounds = interval(row.ci_low, row.ci_high, digits)
@@ -49,7 +49,7 @@ def metrics_layout(metrics: pd.DataFrame) -> Layout:
         [False] + [True] * len(names),
         {
             "Mean ± SD over folds": list(over_folds.values()),
-            "Pooled over participants [95% interval]": [*pooled.values(), *[floor] * ("floor" in metrics)],
+            "Pooled over participants [95% interval]": [*pooled.values(), floor],
         },
     )
 

@@ -27,8 +27,6 @@ class AnalysisOverview:
     """The class whose recall is the sensitivity, if there are two and the default was not used."""
     by: str | None = None
     """The column whose values are the folds."""
-    balanced: bool = True
-    """False for classes whose probabilities are left as they are."""
     notices: list[str] = field(default_factory=list)
     extras: list[ExtraOverview] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)

@@ -3,6 +3,7 @@
 ANALYSIS_TABLES = {
     "metrics": "Each model's scores: the mean and SD over folds, and pooled over the held-out participants "
     "with a 95% interval. dummy and confounds are baselines that read no EEG.",
+    "floors": "The best pooled score without EEG on each metric.",
     "comparisons": "Each pair of models by the corrected resampled t-test. q is p adjusted for the false "
     "discovery rate over all pairs.",
     "added": "What EEG adds: each model together with the confounds, against the best guess without EEG.",

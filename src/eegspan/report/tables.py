@@ -59,10 +59,10 @@ def read_predictions(path: Path) -> pd.DataFrame:
     return read_tsv(path, (*TEXT_COLUMNS, *classes))
 
 
-def write_metrics(path: Path, frame: pd.DataFrame, caption: str) -> None:
+def write_metrics(path: Path, frame: pd.DataFrame, floors: pd.DataFrame, caption: str) -> None:
     write_tsv(path, frame)
     # From the file, as in the report, so that both round alike.
-    write_beside(path, metrics_layout(read_tsv(path)), caption)
+    write_beside(path, metrics_layout(read_tsv(path), floors), caption)
 
 
 def write_comparisons(path: Path, frame: pd.DataFrame, caption: str) -> None:

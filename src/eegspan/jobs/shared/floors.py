@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from eegspan.jobs.shared.prediction_table import Outputs, Split, balanced_outputs, table_of
+from eegspan.jobs.shared.prediction_table import Outputs, Split, balanced_columns, class_counts, table_of
 from eegspan.jobs.shared.stored_fits import as_columns, as_output, read_predictions, read_validation
 from eegspan.models.confounds import design, learn_coding
 from eegspan.models.registry import BASELINES
@@ -20,39 +20,53 @@ def floor_predictions(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
     """
     outputs = {model: read_predictions(plan, own.name, model) for model in BASELINES}
     if own.classes:
-        balanced = {model: balanced_outputs(own, model, fits) for model, fits in outputs.items()}
-        both = [table_of(own, outputs).assign(model=lambda table: table["model"] + " as sampled")]
-        return pd.concat([table_of(own, balanced, balanced=True), *both], ignore_index=True)
+        # A plain name stands for the row of that name in the metrics.
+        same = own.balances and not own.analysis.cv.within
+        balanced = {name + ", balanced" * (not same): _balanced(own, fits) for name, fits in outputs.items()}
+        return table_of(
+            own, balanced | {name + ", as sampled" * own.balances: fits for name, fits in outputs.items()}
+        )
     outputs |= {"mean": {}, "least squares": {}}
     for split in own.splits.all():
         y = _training_targets(own, split)
+        weights = own.sample("dummy", own.fit("dummy", *split).train).weights
         predicted = least_squares(_design(own, split), y).new
         outputs["least squares"][split] = {"predicted": predicted}
-        outputs["mean"][split] = {"predicted": np.full_like(predicted, y.mean())}
+        outputs["mean"][split] = {"predicted": np.full_like(predicted, np.average(y, weights=weights))}
     return table_of(own, outputs)
 
 
-def added_predictions(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
-    """The baselines, and every other model together with the confounds. Classes are always balanced."""
-    outputs: dict[str, Outputs] = {model: read_predictions(plan, own.name, model) for model in own.models}
+def stacked_predictions(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
+    """Each model that reads EEG, together with the confounds. Classes are always balanced."""
+    models = [model for model in own.models if model not in BASELINES]
+    if not models:
+        return pd.DataFrame()
+    alone = {model: read_predictions(plan, own.name, model) for model in ("confounds", *models)}
+    stacked: dict[str, Outputs] = {model: {} for model in models}
     for split in own.splits.all():
         y, columns = _training_targets(own, split), _design(own, split)
         classes = np.unique(y).tolist() if own.classes else []
-        confounds, *others = (
-            Both(read_validation(plan, own.name, model, *split), as_output(outputs[model][split], classes))
-            for model in ("confounds", *_reading_eeg(own))
-        )
-        for model, alone in zip(_reading_eeg(own), others, strict=True):
-            stacked = with_confounds(np.searchsorted(classes, y) if classes else y, columns, confounds, alone)
-            outputs[model][split] = as_columns(stacked, classes)
-    labelled = {
-        own.models[model].label: balanced_outputs(own, model, fits) for model, fits in outputs.items()
+        both = {
+            model: Both(read_validation(plan, own.name, model, *split), as_output(fits[split], classes))
+            for model, fits in alone.items()
+        }
+        for model in models:
+            output = with_confounds(
+                np.searchsorted(classes, y) if classes else y, columns, both["confounds"], both[model]
+            )
+            stacked[model][split] = as_columns(output, classes)
+    return table_of(own, {own.models[model].label: _balanced(own, fits) for model, fits in stacked.items()})
+
+
+def _balanced(own: AnalysisPlan, fits: Outputs) -> Outputs:
+    """By the classes of everyone outside the fold, so that under ``cv.within`` a site's prevalence counts."""
+
+    def outside(split: Split) -> list[int]:
+        return sorted(set(own.roster.learners) - set(own.to_predict(*split)))
+
+    return {
+        split: balanced_columns(columns, class_counts(own, outside(split))) for split, columns in fits.items()
     }
-    return table_of(own, labelled, balanced=bool(own.classes))
-
-
-def _reading_eeg(own: AnalysisPlan) -> list[str]:
-    return [model for model in own.models if model not in BASELINES]
 
 
 def _training_targets(own: AnalysisPlan, split: Split) -> np.ndarray:

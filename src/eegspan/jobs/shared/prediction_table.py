@@ -33,10 +33,17 @@ def prediction_table(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
             )
             fits[split] = {**columns, "expected_gap": gap}
         outputs[setup.label] = balanced_outputs(own, model, fits) if own.balances else fits
-    return table_of(own, outputs, own.balances)
+    table = table_of(own, outputs)
+    # Among equally common classes any one guess scores chance. Each fit's own commonest class would score
+    # less, since it is the one that its held-out fold lacks.
+    if own.balances and not (own.by_site or own.analysis.cv.assignments):
+        targets = [own.targets[row] for row in own.roster.learners]
+        # These folds were dealt by class, so they tell as much. Elsewhere the tie goes to the first class.
+        table.loc[table["model"] == "dummy", "predicted"] = max(own.classes, key=targets.count)
+    return table
 
 
-def table_of(own: AnalysisPlan, outputs: Mapping[str, Outputs], balanced: bool = False) -> pd.DataFrame:
+def table_of(own: AnalysisPlan, outputs: Mapping[str, Outputs]) -> pd.DataFrame:
     """A row for each label, repeat and visit. Someone only scored gets the mean of a repeat's fits."""
     splits, visits, learners = own.splits.all(), own.cohort.visits, set(own.roster.learners)
     predicted = [(split[0], row) for split in splits for row in own.to_predict(*split)]
@@ -67,8 +74,6 @@ def table_of(own: AnalysisPlan, outputs: Mapping[str, Outputs], balanced: bool =
         "fold": pd.array(folds * len(outputs), "Int64"),
     }
     outcomes = outcome_columns(pd.DataFrame(means), own.classes, [own.targets[row] for row in rows])
-    if balanced and "dummy" in outputs:
-        outcomes.loc[first["model"] == "dummy", "predicted"] = _one_guess(own)
     table = pd.concat([pd.DataFrame(first), identities(own.cohort, rows), outcomes], axis=1)
     return with_sessions(table, own.cohort, rows)
 
@@ -109,19 +114,6 @@ def balanced_columns(columns: Columns, counts: Mapping[str, int]) -> Columns:
         return columns
     shares = balanced(np.column_stack(list(columns.values())), [counts[name] for name in columns])
     return dict(zip(columns, shares.T, strict=True))
-
-
-def _one_guess(own: AnalysisPlan) -> str:
-    """The class that every fit found commonest, else the first.
-
-    Among equally common classes any constant guess scores chance. Each fit's own commonest class would
-    score less, since it is the one that the held-out fold lacks.
-    """
-    trained = (
-        [str(own.targets[row]) for row in own.fit("dummy", *split).train] for split in own.splits.all()
-    )
-    commonest = {max(own.classes, key=targets.count) for targets in trained}
-    return commonest.pop() if len(commonest) == 1 else own.classes[0]
 
 
 def _numbers(own: AnalysisPlan, rows: Sequence[int]) -> NDArray[np.float64]:

@@ -65,7 +65,7 @@ def draw_interval_coverage(stem: Path, table: pd.DataFrame, target: str, simulat
                 axes.plot(middle, own[column], color=color, marker=marker, markersize=3.5, label=label)
         left.axhline(0.9, color=GREY, linestyle="--", linewidth=0.8, zorder=0)
         left.set(xlabel=f"True {name}", ylabel="Share inside the 90% interval", ylim=(0, 1.03))
-        right.set(xlabel=f"True {name}", ylabel="Median width", ylim=(0, None))
+        right.set(xlabel=f"True {name}", ylabel="Median width", ylim=(0, 1.05 * table["width"].max() or 1))
         legend_below(canvas, 3)
 
 
