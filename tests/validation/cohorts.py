@@ -36,6 +36,10 @@ class Scenario:
         The most that a person has. The young come more often.
     without
         Columns that the study is not given.
+    copied
+        The share of people who are listed again under another id, rescaled.
+    lab_offset
+        The SDs by which one feature differs between two data sets that share their site labels.
     readout
         Gives a cohort's events in place of a study.
     """
@@ -52,6 +56,8 @@ class Scenario:
     shares: tuple = (0.5, 0.5)
     visits: int = 1
     skewed: bool = True
+    copied: float = 0.0
+    lab_offset: float = 0.0
     without: tuple = ()
     extras: tuple = ()
     cohorts: int = 200

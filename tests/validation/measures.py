@@ -57,7 +57,9 @@ class Measures:
         self.own = plan.analysis("it") if scenario.target else None
 
     def __iter__(self):
-        yield Event("warning: copies, or shared site labels", float(bool(study_cautions(self.plan, []))))
+        due = self.scenario.copied or self.scenario.lab_offset
+        warned = float(bool(study_cautions(self.plan, [])))
+        yield Event("warning: copies, or shared site labels", warned, None if due else LEVEL)
         if self.own:
             yield from self.verdict()
             yield from self.scores()

@@ -33,6 +33,7 @@ SCENARIOS = [
              skewed=False, extras=("extremes", "ranks_against_raw")),
     # Classes, where EEG adds nothing.
     Scenario("two classes", "simulated", 49, "group", extras=("classes", "subgroups", "pairwise")),
+    Scenario("copies", "simulated", 56, "group", {"models": {"krr": {}}} | cv(folds=3), copied=0.25),
     Scenario("classes, leave one out", "simulated", 30, "group", cv(folds=30)),
     Scenario("three classes", "simulated", 60, "group", cv(folds=3, repeats=3),
              shares=(0.6, 0.25, 0.15), extras=("pairwise",)),
@@ -65,6 +66,8 @@ SCENARIOS = [
     Scenario("planted age, by site", "harmnqeeg", 300, "age", LOG | BY_SITE, sees=("age",), cohorts=50),
     Scenario("planted gap", "simulated", 150, "age", GAPS | LOG,
              tied=("age",), sees=("age",), effect=0.4, shares=(0.7, 0.3), cohorts=50, extras=("gaps",)),
+    Scenario("planted site offset", "simulated", 120, None, norm={"datasets": ["lab", "other"]},
+             lab_offset=1.5, cohorts=50),
     Scenario("planted deviation", "simulated", 150, None,
              tied=("age",), sees=("age",), effect=0.5, shares=(0.7, 0.3), cohorts=50,
              extras=("norm_groups",)),

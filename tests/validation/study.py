@@ -66,8 +66,14 @@ def _write_tables(scenario, people, x, folder):
         people.to_csv(folder / "people.csv", index=False)
         return {"lab": {"spectra": str(folder / "spectra.csv"), "participants": str(folder / "people.csv")}}
     people = people.drop(columns=[] if scenario.target == "trait" else "trait")
-    table = people.join(pd.DataFrame(x).add_prefix("x"))
-    # Two labs whose sites have the same names, and are the same.
+    x[::2, 0] += scenario.lab_offset * x[:, 0].std()
+    table = people.join(features := pd.DataFrame(x).add_prefix("x"))
+    copies = table.head(round(scenario.copied * len(table)))
+    copies = copies.assign(
+        participant_id=copies["participant_id"] + "copy", **(2.5 * features[: len(copies)])
+    )
+    table = pd.concat([table, copies])
+    # Two labs whose sites have the same names.
     parts = {"lab": table[::2], "other": table[1::2]} if scenario.norm.get("datasets") else {"lab": table}
     for name, part in parts.items():
         part.to_csv(folder / f"{name}.csv", index=False)

@@ -166,7 +166,8 @@ def test_the_corrected_gap_finds_planted_aging_and_not_a_difference_in_age(tmp_p
     assert metric(results, "a", "ridge", "mae")["pooled"] == pytest.approx(
         held_out["gap"].abs().mean(), rel=1e-4
     )
-    assert metric(results, "a", "ridge", "coverage")["pooled"] == pytest.approx(0.9, abs=0.04)
+    # Intervals that hold at every age cover more than 90% of all.
+    assert 0.88 < metric(results, "a", "ridge", "coverage")["pooled"] < 0.97
 
 
 def test_a_scikit_learn_class_runs_on_the_same_folds(tmp_path, people):
