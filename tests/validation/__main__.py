@@ -25,7 +25,8 @@ def main(names):
     gc.freeze()  # or every collection would go through all that is imported
     tables, start = [], time.monotonic()
     with ProcessPoolExecutor() as pool:
-        for scenario in chosen:
+        # The planted effects first, since they are quick and show whether anything works at all.
+        for scenario in reversed(chosen):
             cohorts = _observe(pool, scenario, range(scenario.cohorts))
             if rates(scenario.name, cohorts)["doubtful"].any():
                 cohorts += _observe(pool, scenario, range(len(cohorts), len(cohorts) + _MORE_IF_DOUBTFUL))

@@ -16,7 +16,8 @@ ERRORS = ("mae", "rmse")
 WITHOUT_BEST = ("coverage", "sensitivity", "specificity")
 """More coverage is not better, and calling everyone one class gives a perfect sensitivity or specificity."""
 _OF_SQUARES = ("rmse", "r2", "explained_variance")
-_FEWEST_FOR_SQUARES, _SKEWED, _PEOPLE_PER_SQUARED_SKEW = 50, 0.5, 100
+_FEWEST_FOR_SQUARES, _FEWEST_SITES = 50, 10
+_SKEWED, _PEOPLE_PER_SQUARED_SKEW = 0.5, 100
 
 Scorer = Callable[[np.ndarray], Scores]
 
@@ -49,18 +50,21 @@ def pooled_scores(
         value, low, high = scores["mae"]
         scores["mae"] = value, np.maximum(low - excess_error(rows), 0), high
     scores |= {metric: as_share(scores[metric], n) for metric, n in _people_behind(rows, positive).items()}
-    return scores | {metric: (scores[metric][0], np.nan, np.nan) for metric in without_interval(rows)}
+    return scores | {
+        metric: (scores[metric][0], np.nan, np.nan) for metric in without_interval(rows, by_site)
+    }
 
 
-def without_interval(rows: pd.DataFrame) -> tuple[str, ...]:
-    """The metrics that a few extreme people decide, whom this sample may lack. No resample would show it."""
+def without_interval(rows: pd.DataFrame, by_site: bool) -> tuple[str, ...]:
+    """The metrics that a few extreme people or sites decide. No resample shows those that it lacks."""
     if is_classification(rows):
         return ()
     true = rows.groupby("person")["true"].mean()
     skew = abs(true.skew())
     if skew > _SKEWED and len(true) < _PEOPLE_PER_SQUARED_SKEW * max(skew**2, 2):
         return (*_OF_SQUARES, "r")
-    return _OF_SQUARES if len(true) < _FEWEST_FOR_SQUARES else ()
+    few_sites = by_site and 1 < rows["fold"].nunique() < _FEWEST_SITES
+    return _OF_SQUARES if few_sites or len(true) < _FEWEST_FOR_SQUARES else ()
 
 
 def best_scores(predictions: pd.DataFrame) -> dict[str, float]:

@@ -34,10 +34,10 @@ def metrics_note(predictions: pd.DataFrame, by: str | None = None, positive: str
     [rows] = held_out(predictions[predictions["model"] == predictions["model"].iloc[0]]).values()
     if not is_classification(predictions):
         meaning = "Coverage is the share of true values inside the 90% prediction interval."
-        if withheld := without_interval(rows):
+        if withheld := without_interval(rows, bool(by)):
             meaning += (
                 f" No interval is given for {', '.join(METRIC_NAMES[name] for name in withheld)}: in a "
-                "sample this small or skewed, a few extreme people decide them."
+                f"sample this small or skewed, a few extreme people{' or folds' * bool(by)} decide them."
             )
     elif (chosen := positive_class(rows["true"].unique(), positive)) is None:
         meaning = "AUC, sensitivity and specificity are means over classes, each against the rest."
