@@ -41,7 +41,9 @@ def test_one_split_is_corrected_by_the_share_that_was_tested():
 def test_sites_that_are_left_out_are_the_units():
     predictions = make_predictions(n=1000, repeats=1, skills={"one": 5, "other": 5})
     predictions["predicted"] += 3 * (predictions["fold"] - 2.0) * (predictions["model"] == "one")
-    assert_is_t_test(comparisons_table(predictions, by_site=True), errors_by(predictions, "fold"), 2)
+    sites, people = (errors_by(predictions, unit) for unit in ("fold", "participant_id"))
+    among_sites, among_people = ((own["one"] - own["other"]).sem() ** 2 for own in (sites, people))
+    assert_is_t_test(comparisons_table(predictions, by_site=True), sites, 1 + among_people / among_sites)
 
 
 def test_a_constant_that_leans_away_from_each_fold_is_no_worse_than_one_that_does_not():

@@ -24,6 +24,7 @@ SCENARIOS = [
     Scenario("young and old", "young and old", 40, "age", RIDGE | cv(folds=10), without=("site",)),
     Scenario("young and old sites", "young and old", 80, "age", RIDGE | BY_SITE),
     Scenario("age by site", "multisite", 150, "age", BY_SITE, sees=("site",), extras=("subgroups",)),
+    Scenario("age by 14 sites", "harmnqeeg", 150, "age", BY_SITE, sees=("site",), cohorts=100),
     Scenario("age within site", "simulated", 120, "age", CHANNELS | cv(within="site", folds=2),
              sees=("site",), extras=("channels",)),
     Scenario("trait, leave one out", "simulated", 30, "trait", RIDGE | cv(folds=30)),

@@ -68,11 +68,12 @@ class PairedTest:
         np.add.at(sizes, (repeat, self._stratum), weight)
         self._share = weight / sizes[repeat, self._stratum] / (sizes > 0).sum(axis=1)[repeat] / len(sizes)
         self._units = [pd.factorize(rows[name])[0] for name in ("person", "fold")[: 1 + by_site]]
+        self._by_site = by_site
         n_tested = self._units[0].max() + 1
         # Two classifiers that agree on everyone here need not agree on the next person.
         self._least_variance = is_classification(rows) * np.bincount(self._units[0], self._share).max() ** 2
         # Whoever is tested is trained on too, unless there is just one split.
-        self._correction = 1 + n_tested / (n_people or n_tested)
+        self._shared = n_tested / (n_people or n_tested)
 
     def mean(self, scores: np.ndarray) -> float:
         return float(self._share @ scores)
@@ -83,13 +84,17 @@ class PairedTest:
         differences[abs(differences) <= 1e-6 * np.mean(abs(first.values))] = 0
         mean = self.mean(differences)
         variances, freedoms = zip(*(self._variance(differences, unit) for unit in self._units), strict=True)
-        error, freedom = np.sqrt(self._correction * np.max([*variances, self._least_variance])), min(freedoms)
+        among_people = np.maximum(variances[0], self._least_variance)
+        # Sites differ mostly in what can be gained there, which shared training data does not add to.
+        variance = np.maximum(among_people, variances[-1]) + self._shared * among_people
+        error, freedom = np.sqrt(variance), min(freedoms)
         if error == 0 and not differences.any():
             return {"difference": mean, "ci_low": 0.0, "ci_high": 0.0, "statistic": 0.0, "p": 1.0}
         if not error > 0 or freedom < 1:
             return {"difference": mean}
         quantile = stdtrit(freedom, 0.975)
-        error += abs(first.bias - second.bias) / quantile
+        # A fit leans away from a new site just as it does from a held-out one, so there it is no bias.
+        error += 0 if self._by_site else abs(first.bias - second.bias) / quantile
         margin = quantile * error
         return {
             "difference": mean,

@@ -57,13 +57,13 @@ def pooled_scores(
 
 def without_interval(rows: pd.DataFrame, by_site: bool) -> tuple[str, ...]:
     """The metrics that a few extreme people or sites decide. No resample shows those that it lacks."""
+    few_sites = by_site and 1 < rows["fold"].nunique() < _FEWEST_SITES
     if is_classification(rows):
-        return ()
+        return ("sensitivity", "specificity") if few_sites else ()
     true = rows.groupby("person")["true"].mean()
     skew = abs(true.skew())
     if skew > _SKEWED and len(true) < _PEOPLE_PER_SQUARED_SKEW * max(skew**2, 2):
         return (*_OF_SQUARES, "r")
-    few_sites = by_site and 1 < rows["fold"].nunique() < _FEWEST_SITES
     return _OF_SQUARES if few_sites or len(true) < _FEWEST_FOR_SQUARES else ()
 
 

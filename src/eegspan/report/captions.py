@@ -34,15 +34,15 @@ def metrics_note(predictions: pd.DataFrame, by: str | None = None, positive: str
     [rows] = held_out(predictions[predictions["model"] == predictions["model"].iloc[0]]).values()
     if not is_classification(predictions):
         meaning = "Coverage is the share of true values inside the 90% prediction interval."
-        if withheld := without_interval(rows, bool(by)):
-            meaning += (
-                f" No interval is given for {', '.join(METRIC_NAMES[name] for name in withheld)}: in a "
-                f"sample this small or skewed, a few extreme people{' or folds' * bool(by)} decide them."
-            )
     elif (chosen := positive_class(rows["true"].unique(), positive)) is None:
         meaning = "AUC, sensitivity and specificity are means over classes, each against the rest."
     else:
         meaning = f"For sensitivity and specificity, the positive class is {chosen}."
+    if withheld := without_interval(rows, bool(by)):
+        meaning += (
+            f" No interval is given for {', '.join(METRIC_NAMES[name] for name in withheld)}: in a sample "
+            f"this small or skewed, a few extreme people{' or folds' * bool(by)} decide them."
+        )
     return (
         f"{rows['person'].nunique():,} participants, each predicted while held out. Intervals allow for who "
         f"was tested and who was trained on{f', and for which values of {by} took part' * bool(by)}; the "
