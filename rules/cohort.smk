@@ -5,7 +5,7 @@ checkpoint cohort:
     """Gather who is usable, their columns, and a digest of each one's features."""
     input:
         feature_markers,
-        lambda w: urgent(LAYOUT.cohort().marker(w.key)),
+        lambda w: force_if_missing(LAYOUT.cohort().marker(w.key)),
     output:
         LAYOUT.cohort().marker(),
     log:

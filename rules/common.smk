@@ -13,7 +13,7 @@ def await_simulations():
         checkpoints.simulate.get(dataset=dataset, key=key)
 
 
-@plainly
+@exit_on_input_error
 def feature_markers(wildcards):
     await_simulations()
     return PLAN.feature_markers
@@ -24,13 +24,13 @@ def recording_memory(wildcards, attempt):
 
 
 @functools.cache
-def foreseen():
+def previewed():
     """A dry run stops at a checkpoint that has to run. Where it can, it gathers the cohort in memory instead."""
     if not workflow.dryrun or Path(LAYOUT.cohort().marker(PLAN.cohort_key)).exists():
         return False
-    from eegspan.jobs.cohort import foresee
+    from eegspan.jobs.cohort import preview_cohort
 
-    if cohort := foresee(PLAN):
+    if cohort := preview_cohort(PLAN):
         PLAN.cohort = cohort
     return cohort is not None
 
@@ -39,12 +39,12 @@ def await_cohort():
     """The cohort's marker. Until it exists, Snakemake puts off whatever asked."""
     await_simulations()
     # A job on a cluster parses this again, and is sent only once the checkpoints have run.
-    if workflow.remote_exec or foreseen():
+    if workflow.remote_exec or previewed():
         return LAYOUT.cohort().marker(PLAN.cohort_key)
     return checkpoints.cohort.get(key=PLAN.cohort_key).output[0]
 
 
-@plainly
+@exit_on_input_error
 def fitted_markers(wildcards):
     """Asked for by the targets themselves: Snakemake would not remake a missing step behind a table that exists."""
     await_cohort()
@@ -55,24 +55,24 @@ def fitted_markers(wildcards):
     return markers
 
 
-@plainly
+@exit_on_input_error
 def norm_marker(wildcards):
     await_cohort()
     return PLAN.norm_marker(wildcards.norm)
 
 
-@plainly
+@exit_on_input_error
 def cohort_marker(wildcards):
     return await_cohort()
 
 
-@plainly
+@exit_on_input_error
 def summary_marker(wildcards):
     await_cohort()
     return LAYOUT.summary().marker(PLAN.summary_key)
 
 
-@plainly
+@exit_on_input_error
 def extra_files(wildcards):
     await_cohort()
     return outputs.all_extras(PLAN)
@@ -103,12 +103,12 @@ def models_where(is_network):
     return one_of(
         f"{analysis}/{model}"
         for analysis, models in PLAN.models.items()
-        for model, setup in models.items()
-        if setup.is_network == is_network
+        for model, spec in models.items()
+        if spec.is_network == is_network
     )
 
 
-@plainly
+@exit_on_input_error
 def prediction_markers(wildcards):
     await_cohort()
     return PLAN.prediction_markers(wildcards.analysis)
@@ -139,13 +139,13 @@ def why_fit(wildcards):
     return PLAN.why_fit(*wildcards.model.split("/"), int(wildcards.repeat), int(wildcards.fold))
 
 
-@plainly
+@exit_on_input_error
 def final_fit_markers(wildcards):
     await_cohort()
     return PLAN.final_markers()
 
 
-@plainly
+@exit_on_input_error
 def final_markers(wildcards):
     return [*final_fit_markers(wildcards), LAYOUT.final().marker(PLAN.catalogue_key)]
 

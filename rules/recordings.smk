@@ -4,7 +4,7 @@
 checkpoint simulate:
     """Write a simulated cohort in BIDS."""
     input:
-        lambda w: urgent(simulation_marker(w.dataset)),
+        lambda w: force_if_missing(simulation_marker(w.dataset)),
     output:
         LAYOUT.simulation("{dataset}").marker(),
     log:

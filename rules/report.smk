@@ -9,7 +9,7 @@ rule summary:
     """Remove the tables and figures of the study as it was."""
     input:
         cohort_marker,
-        lambda w: urgent(LAYOUT.summary().marker(w.key)),
+        lambda w: force_if_missing(LAYOUT.summary().marker(w.key)),
     output:
         LAYOUT.summary().marker(),
     log:

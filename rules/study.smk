@@ -21,7 +21,7 @@ from eegspan.plan.study_plan import Plan
 from eegspan.study.load import read_config
 
 
-def plainly(function):
+def exit_on_input_error(function):
     """Stop with the message of an InputError, which Snakemake would bury in a traceback."""
 
     @functools.wraps(function)
@@ -34,7 +34,7 @@ def plainly(function):
     return checked
 
 
-@plainly
+@exit_on_input_error
 def load_plan(_):
     settings = workflow.config_settings
     # The demo is loaded only when no study is given, since Snakemake would merge the two.
@@ -54,7 +54,7 @@ def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
-def urgent(marker):
+def force_if_missing(marker):
     """An input that is newer than everything while `marker` is missing.
 
     Asked for a table that exists, Snakemake would otherwise not make a missing step behind it.

@@ -8,7 +8,7 @@ TOY_KEY = toy.summary_key(PLAN)
 rule toy_fit:
     """Simulate one band's sequences, and train each model on them."""
     output:
-        toy.band_slot(PLAN, "{band}").marker(),
+        toy.band_output(PLAN, "{band}").marker(),
     log:
         LAYOUT.log("toy_fit", "{band}", "{key}"),
     wildcard_constraints:
@@ -26,7 +26,7 @@ rule toy_fit:
 rule toy_events:
     """The toy benchmark's table, and its figure of inferred against true event times."""
     input:
-        [toy.band_slot(PLAN, band).marker(toy.band_key(PLAN, band)) for band in toy.BANDS],
+        [toy.band_output(PLAN, band).marker(toy.band_key(PLAN, band)) for band in toy.BANDS],
     output:
         toy.summary_files(PLAN),
         toy.own_layout(PLAN).summary().marker(TOY_KEY),

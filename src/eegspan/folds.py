@@ -16,8 +16,8 @@ def shuffled(people: Iterable[Person], seed: int) -> list[Person]:
     return sorted(people, key=lambda person: (digest(seed, person[1]), person[0]))
 
 
-def deal_folds(strata: Mapping[Person, str], n_folds: int, seed: int) -> dict[Person, int]:
-    """Deal people out like cards, one stratum after another: folds differ by at most one in each stratum."""
+def stratified_folds(strata: Mapping[Person, str], n_folds: int, seed: int) -> dict[Person, int]:
+    """A fold for each person. Within each stratum, and overall, the folds' sizes differ by at most one."""
     order = sorted(shuffled(strata, seed), key=strata.__getitem__)
     return {person: index % n_folds for index, person in enumerate(order)}
 

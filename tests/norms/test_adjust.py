@@ -8,10 +8,10 @@ import pytest
 from eegspan.errors import InputError
 from eegspan.io.store import read_state, write_state
 from eegspan.norms.adjust import Adjustment, take
-from eegspan.norms.options import Adjusting
+from eegspan.norms.options import AdjustmentOptions
 from eegspan.norms.standalone import chart, fit_and_score
 
-HARMONIZED = Adjusting(True, "gam")
+HARMONIZED = AdjustmentOptions(True, "gam")
 
 
 def cohort(sizes=(60, 60, 40), n_features=6):
@@ -66,7 +66,7 @@ def test_a_fit_with_new_sites_alone_is_refused():
 
 def test_a_stored_fit_scores_alike(tmp_path):
     x, columns, _ = cohort()
-    options = Adjusting(True, "bct", True, None, ("sex",), "a", ("c",))
+    options = AdjustmentOptions(True, "bct", True, None, ("sex",), "a", ("c",))
     fitted = Adjustment.fit(options, x / 10, columns, list("uvwxyz"))
     write_state(tmp_path / "fit.json", fitted.to_state())
     stored = Adjustment.from_state(read_state(tmp_path / "fit.json"))
@@ -76,7 +76,9 @@ def test_a_stored_fit_scores_alike(tmp_path):
 
 def test_powers_of_a_small_sample_are_modelled_as_logarithms():
     x, columns, _ = cohort(sizes=(30,))
-    bct, gam = (Adjustment.fit(Adjusting(False, name, log_power=True), x, columns) for name in ("bct", "gam"))
+    bct, gam = (
+        Adjustment.fit(AdjustmentOptions(False, name, log_power=True), x, columns) for name in ("bct", "gam")
+    )
     np.testing.assert_array_equal(bct.zscore(x, columns), gam.zscore(x, columns))
     np.testing.assert_allclose(bct.centiles(columns, [0.05]), 10 ** gam.centiles(columns, [0.05]))
     np.testing.assert_allclose(bct.values(x, columns), 10**x)

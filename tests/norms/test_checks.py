@@ -8,7 +8,7 @@ from scipy import stats
 
 from eegspan.norms.calibration import age_bands, calibration, worm
 from eegspan.norms.group_difference import group_difference
-from eegspan.norms.options import Adjusting
+from eegspan.norms.options import AdjustmentOptions
 from eegspan.norms.sample_size import consistency
 from eegspan.norms.standalone import fit_and_score
 
@@ -49,7 +49,7 @@ def test_an_older_group_at_a_small_site_differs_by_chance_only(new_sites):
     x = age[:, None] / 20 + np.outer(site == "small", rng.normal(0, 2, n_features))
     x += rng.normal(size=x.shape)
     columns = {"age": age.tolist(), "site": site.tolist(), "sex": [None] * 115}
-    options = replace(Adjusting(True, "gam"), new_sites=new_sites)
+    options = replace(AdjustmentOptions(True, "gam"), new_sites=new_sites)
     z = fit_and_score(options, x, columns, ~member, np.where(member, -1, np.arange(115) % 5)).z
     rate = np.mean(group_difference(z, member, {"age": age, "site": site}).p < 0.05)
     plain = np.mean(stats.ttest_ind(z[member], z[~member], equal_var=False).pvalue < 0.05)
@@ -62,7 +62,7 @@ def test_consistency_grows_with_the_sample():
     age = rng.uniform(20, 80, 600)
     x = age[:, None] / 20 + rng.normal(size=(600, 30))
     sizes, measures = consistency(
-        Adjusting(False, "gam"), x, {"age": age.tolist()}, np.arange(600) < 200, 3, 0
+        AdjustmentOptions(False, "gam"), x, {"age": age.tolist()}, np.arange(600) < 200, 3, 0
     )
     same, difference, beyond = measures.mean(axis=1).T
     assert sizes == [25, 50, 100, 200, 400]

@@ -57,7 +57,7 @@ def test_low_rank_kernels_ask_for_less_memory_than_exact_ones(tmp_path):
     with chdir(tmp_path):
         own = Plan(study(["krr", "svr"])).analysis("a")
     assert own.memory_mb("krr") == own.memory_mb("svr")
-    own.roster.rows[:] = range(20_000)
+    own.included.rows[:] = range(20_000)
     assert own.memory_mb("krr") < 2500 < 16_000 < own.memory_mb("svr")
 
 

@@ -10,7 +10,7 @@ import pytest
 from eegspan.errors import InputError
 from eegspan.io.store import read_state
 from eegspan.jobs.shared.stacks import Part, Stack
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.report.figures.person import channel_means
 from eegspan.report.tables import read_tsv
 from eegspan.scoring.recordings import cohort_of
@@ -24,7 +24,7 @@ STORED = Path(__file__).parent / "format_1"
 
 def cohort_with(stored, folder, people, inputs):
     """``inputs`` has, by name, each input's ``axes`` and its ``values`` (people, ...)."""
-    layout = Layout(folder)
+    layout = ResultsLayout(folder)
     layout.cohort().folder.mkdir(parents=True)
     stacks = {item.id: Stack(item, layout.cohort().folder, folder) for item in stored.inputs}
     for item in stored.inputs:

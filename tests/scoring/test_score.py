@@ -102,7 +102,7 @@ def final_output(study, analysis, label):
     with chdir(study.folder):
         plan = Plan(STUDY)
         own = plan.analysis(analysis)
-        [model] = [name for name, setup in own.models.items() if setup.label == label]
+        [model] = [name for name, spec in own.models.items() if spec.label == label]
         folder = plan.layout.final_fit(analysis, model).folder
         rows = [row for row, visit in enumerate(own.cohort.visits) if visit.participant_id in study.new]
         state, validation = read_state(folder / "model.json"), read_state(folder / "validation.json")
@@ -111,7 +111,7 @@ def final_output(study, analysis, label):
         return (
             pd.DataFrame(columns),
             validation["predicted"],
-            [own.targets[row] for row in own.roster.learners],
+            [own.targets[row] for row in own.included.training_rows],
         )
 
 

@@ -86,7 +86,7 @@ def test_refused(tmp_path, monkeypatch, place, value, message):
 @pytest.mark.parametrize("path", sorted((CHECKOUT / "config").rglob("*.yaml")), ids=lambda path: path.name)
 def test_the_shipped_studies_are_valid_and_get_both_floors(path):
     plan = Plan(read_study_yaml(path))
-    assert plan.models or plan.norm_setups
+    assert plan.models or plan.norm_specs
     assert all(list(models)[:2] == ["dummy", "confounds"] for models in plan.models.values())
 
 

@@ -41,7 +41,7 @@ def group_readouts(scenario, rng):
 
 
 def agreement(scenario, rng):
-    """People and occasions have the same variance, so ICC(2,1) is a half."""
+    """People and measurements have the same variance, so ICC(2,1) is a half."""
     skewed = (rng.gamma(4, size=(scenario.n, 1)) - 4) / 2
     found = icc(skewed + rng.normal(size=(scenario.n, rng.choice([2, 5]))))
     yield excludes(

@@ -20,14 +20,14 @@ class NewPeople:
 
     def __init__(self, plan, people, x):
         self._plan, self._own = plan, (own := plan.analysis("it"))
-        if own.analysis.train_on:
+        if own.options.train_on:
             people, x = people[people["group"] == "control"], x[people["group"] == "control"]
         self.people, self._x, splits = people.reset_index(drop=True), x, own.splits.all()
-        self.true = self.people[own.analysis.target].to_numpy()
+        self.true = self.people[own.options.target].to_numpy()
         self._class = np.searchsorted(own.classes, self.true.astype(str)) if own.classes else None
         held_out = [(split, own.cohort.visits[row]) for split in splits for row in own.to_predict(*split)]
         self._rows = {}
-        if own.analysis.cv.by or own.analysis.cv.within:
+        if own.options.cv.by or own.options.cv.within:
             for site, members in self.people.groupby("site"):
                 theirs = sorted({split for split, visit in held_out if visit.values["site"] == site})
                 self._rows |= zip(theirs, np.array_split(members.index, len(theirs)), strict=True)

@@ -47,13 +47,13 @@ def test_everyone_is_read_out_by_the_fits_that_held_them_out(lab, monkeypatch):
     extra.run(plan, "latent_events", "group")
     assert all(path.stat().st_size for path in EXTRAS["latent_events"].files(plan.layout, "group"))
     own, rates = plan.analysis("group"), table(results, "group_events").set_index("participant_id")
-    rows = [row for row in own.to_predict(0, 1) if row in own.roster.learners]
+    rows = [row for row in own.to_predict(0, 1) if row in own.included.training_rows]
 
     def read(fold, rows):
         learned = read_fit(plan, "group", "lerd", 0, fold)["learned"]
         return read_out(own.models["lerd"].model, learned, own.sample("lerd", rows).windows).rates
 
-    first, second = (read(fold, own.roster.rows[::2]).mean(axis=0) for fold in (0, 1))
+    first, second = (read(fold, own.included.rows[::2]).mean(axis=0) for fold in (0, 1))
     expected = read(1, rows) + (first - second) / 2
     held_out = [own.cohort.visits[row].participant_id for row in rows]
     np.testing.assert_allclose(rates.loc[held_out].filter(like="rate_"), expected, rtol=1e-5)
@@ -123,7 +123,7 @@ def test_the_toy_benchmark_runs(lab, monkeypatch):
     plan = Plan(STUDY)
     toy_fit.run(plan, "5-10", key := toy.band_key(plan, "5-10"))
     toy_summary.run(plan, toy.summary_key(plan))
-    assert Path(toy.band_slot(plan, "5-10").marker(key)).exists()
+    assert Path(toy.band_output(plan, "5-10").marker(key)).exists()
     assert all(path.stat().st_size for path in toy.summary_files(plan))
     assert key != toy.band_key(Plan({**STUDY, "seed": 1}), "5-10")
     scores = table(toy.own_layout(plan).root, "toy_events").set_index("model")

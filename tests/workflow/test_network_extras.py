@@ -114,11 +114,11 @@ def test_only_a_visit_as_a_patient_takes_someone_out_of_the_controls():
     visits = [
         Visit("lab", row.participant_id, row.session, {"group": row.group}, ()) for row in listed.itertuples()
     ]
-    learners = list(listed.query("group == 'control'").dropna(subset="age").index)
+    training_rows = list(listed.query("group == 'control'").dropna(subset="age").index)
     own = SimpleNamespace(
         analysis=SimpleNamespace(train_on={"group": ["control"]}),
         cohort=SimpleNamespace(visits=visits),
-        roster=SimpleNamespace(rows=list(listed.index), learners=learners),
+        included=SimpleNamespace(rows=list(listed.index), training_rows=training_rows),
     )
     scores = scores_by_person(own, listed.drop(columns="group").astype({"gap": float}), ["gap"])
     assert scores[["participant_id", "group", "reference", "value"]].to_numpy().tolist() == [

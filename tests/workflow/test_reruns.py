@@ -48,7 +48,7 @@ class Project:
         self.checkout = CHECKOUT
         self.folds = dict(table(self.results, "age_folds")[["participant_id", "fold"]].to_numpy())
 
-    def rerun(self, foreseen=True):
+    def rerun(self, previewed=True):
         """The fits that ran. The dry run must have announced the same, if it could know."""
         write_study(self.folder, self.config)
         before = stamps(self.results, "fits")
@@ -56,7 +56,7 @@ class Project:
         if "Nothing to be done" not in self.dry_run:
             snakemake(self.folder, "tables", checkout=self.checkout)
         ran = ran_since(self.results, "fits", before)
-        assert set(announced_fits(self.dry_run)) == (ran if foreseen else set())
+        assert set(announced_fits(self.dry_run)) == (ran if previewed else set())
         fresh = {**self.config, "results": "fresh"}
         if self.checkout == CHECKOUT:
             assert table_bytes(self.results) == table_bytes(run_jobs(self.folder, fresh))
@@ -150,7 +150,7 @@ def test_a_model_with_a_new_input_computes_only_that_input(project):
     spectra = {path: path.stat().st_mtime_ns for path in project.results.glob("features/**/spectra.npy")}
     cleaned = stamps(project.results, "derivatives")
     project.analysis["models"]["bandpower"] = {}
-    assert project.rerun(foreseen=False) == fits(["bandpower"])
+    assert project.rerun(previewed=False) == fits(["bandpower"])
     assert ran_since(project.results, "derivatives", cleaned) == set()
     assert len(spectra) == 8 and spectra == {path: path.stat().st_mtime_ns for path in spectra}
 
@@ -169,7 +169,7 @@ def test_a_recording_replaced(project):
     dates = replaced.stat()
     shutil.copyfile(recording_of(project.data, "sub-009"), replaced)
     os.utime(replaced, ns=(dates.st_atime_ns, dates.st_mtime_ns))  # as `cp -p` may leave them
-    assert project.rerun(foreseen=False) == fits(["kmer"], [1 - project.folds["sub-001"]])
+    assert project.rerun(previewed=False) == fits(["kmer"], [1 - project.folds["sub-001"]])
     for stage, earlier in before.items():
         assert [name.rpartition("/")[2] for name in ran_since(project.results, stage, earlier)] == [
             "sub-001_task-rest"
@@ -178,7 +178,7 @@ def test_a_recording_replaced(project):
 
 def test_a_participant_added_who_is_only_scored(project):
     project.add_participant("sub-000", "patient")
-    assert project.rerun(foreseen=False) == set()
+    assert project.rerun(previewed=False) == set()
     added = table(project.results, "age_predictions").query("participant_id == 'sub-000'")
     assert len(added) == len(MODELS) and added["fold"].isna().all() and added["predicted"].notna().all()
 
@@ -188,7 +188,7 @@ def test_a_participant_added_under_assignments(project):
     project.analysis["cv"] = {"assignments": "folds.tsv"}
     project.add_participant("sub-000", "control")
     smallest = min((0, 1), key=list(project.folds.values()).count)
-    assert project.rerun(foreseen=False) == fits(folds=[1 - smallest])
+    assert project.rerun(previewed=False) == fits(folds=[1 - smallest])
     assert Project(project.folder).folds == {**project.folds, "sub-000": smallest}
 
 

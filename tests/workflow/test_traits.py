@@ -12,7 +12,7 @@ from eegspan.errors import UnusableRecording
 from eegspan.jobs import extra
 from eegspan.jobs.extras import consistency
 from eegspan.jobs.extras.consistency import segments
-from eegspan.jobs.shared.occasions import Occasion, predict_occasions
+from eegspan.jobs.shared.measurements import Measurement, predict_measurements
 from eegspan.plan.extras import traits
 from eegspan.plan.study_plan import Plan
 from eegspan.recording import Recording
@@ -112,8 +112,10 @@ def test_occasions_are_predicted_by_the_fit_that_held_the_person_out(cohort):
     with chdir(folder):
         own = (plan := Plan(config)).analysis("a")
         (model,) = traits.selecting_models(plan, "a")
-        people = [[Occasion(row, own.sample(model, [row]).values[0])] for row in own.roster.learners]
-        scores = predict_occasions(plan, "a", model, people)
+        people = [
+            [Measurement(row, own.sample(model, [row]).values[0])] for row in own.included.training_rows
+        ]
+        scores = predict_measurements(plan, "a", model, people)
     true, fold = rows["true", "dummy"], rows["fold", "dummy"]
     expected = rows["predicted", "raw $x$"] - [true[fold != own].mean() for own in fold]
     np.testing.assert_allclose(scores[:, 0], expected, atol=2e-3)

@@ -9,7 +9,7 @@ FEWEST_PEOPLE = 3
 
 
 def icc(scores: NDArray[np.float64]) -> dict[str, float]:
-    """ICC(2,1) and ICC(2,k) of (people, occasions) with 95% intervals, or NaN where they are undefined.
+    """ICC(2,1) and ICC(2,k) of (people, measurements) with 95% intervals, or NaN where they are undefined.
 
     Shrout and Fleiss's interval is too narrow unless scores are normal, so it is widened to the jackknife's.
     """
@@ -17,17 +17,17 @@ def icc(scores: NDArray[np.float64]) -> dict[str, float]:
     if n < FEWEST_PEOPLE or k < 2 or not np.ptp(scores.mean(axis=1)):
         return dict.fromkeys(COLUMNS, np.nan)
     centred = scores - scores.mean()
-    by_person, by_occasion = centred.mean(axis=1, keepdims=True), centred.mean(axis=0)
+    by_person, by_measurement = centred.mean(axis=1, keepdims=True), centred.mean(axis=0)
     people = k * np.sum(by_person**2) / (n - 1)
-    occasions = n * np.sum(by_occasion**2) / (k - 1)
-    error = np.sum((centred - by_person - by_occasion) ** 2) / ((n - 1) * (k - 1))
+    measurements = n * np.sum(by_measurement**2) / (k - 1)
+    error = np.sum((centred - by_person - by_measurement) ** 2) / ((n - 1) * (k - 1))
 
     def single(people: float) -> float:
-        return float((people - error) / (people + (k - 1) * error + k * (occasions - error) / n))
+        return float((people - error) / (people + (k - 1) * error + k * (measurements - error) / n))
 
     estimate = single(people)
-    # Satterthwaite's degrees of freedom, for a mixture of the occasions' and the error's mean squares.
-    a, b = k * estimate * occasions, (n * (1 + (k - 1) * estimate) - k * estimate) * error
+    # Satterthwaite's degrees of freedom, for a mixture of the measurements' and the error's mean squares.
+    a, b = k * estimate * measurements, (n * (1 + (k - 1) * estimate) - k * estimate) * error
     spread = a**2 / (k - 1) + b**2 / ((n - 1) * (k - 1))
     freedom = (a + b) ** 2 / spread if spread else 1.0
     singles = [estimate, *(single(people / fdtri(n - 1, freedom, share)) for share in (0.975, 0.025))]
@@ -44,12 +44,12 @@ def _jackknife_interval(centred: NDArray[np.float64], estimate: float) -> tuple[
     rest = (centred.sum(axis=0) - centred) / (n - 1)
     grand, by_person, squares = rest.mean(axis=1), centred.mean(axis=1), (centred**2).sum(axis=1)
     people = k * (np.sum(by_person**2) - by_person**2 - (n - 1) * grand**2) / (n - 2)
-    occasions = (n - 1) * rest.var(axis=1, ddof=1)
+    measurements = (n - 1) * rest.var(axis=1, ddof=1)
     total = squares.sum() - squares - (n - 1) * k * grand**2
-    error = (total - (n - 2) * people - (k - 1) * occasions) / ((n - 2) * (k - 1))
+    error = (total - (n - 2) * people - (k - 1) * measurements) / ((n - 2) * (k - 1))
     with np.errstate(invalid="ignore", divide="ignore"):
         values = np.r_[
-            estimate, (people - error) / (people + (k - 1) * error + k * (occasions - error) / (n - 1))
+            estimate, (people - error) / (people + (k - 1) * error + k * (measurements - error) / (n - 1))
         ]
         z = np.log((1 + (k - 1) * values) / (1 - values))
         squares = (z[1:] - z[1:].mean()) ** 2
@@ -61,7 +61,7 @@ def _jackknife_interval(centred: NDArray[np.float64], estimate: float) -> tuple[
 
 
 def mean_correlation(scores: NDArray[np.float64], whole: NDArray[np.float64]) -> float:
-    """The mean over occasions of the correlation of (people, occasions) with (people,)."""
+    """The mean over measurements of the correlation of (people, measurements) with (people,)."""
     both = np.column_stack([whole, scores])
     if len(both) < FEWEST_PEOPLE or not np.ptp(both, axis=0).all():
         return np.nan

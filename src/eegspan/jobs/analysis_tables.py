@@ -16,31 +16,33 @@ from eegspan.report.standard_captions import ANALYSIS_TABLES
 from eegspan.report.tables import write_comparisons, write_metrics, write_summary, write_tsv
 
 
-def run(plan: Plan, analysis: str) -> None:
-    own = plan.analysis(analysis)
-    predictions = prediction_table(plan, own)
-    write_tsv(plan.layout.table(f"{analysis}_folds"), _folds(own))
-    write_tsv(plan.layout.table(f"{analysis}_predictions"), predictions)
+def run(plan: Plan, name: str) -> None:
+    analysis = plan.analysis(name)
+    predictions = prediction_table(plan, analysis)
+    write_tsv(plan.layout.table(f"{name}_folds"), _folds(analysis))
+    write_tsv(plan.layout.table(f"{name}_predictions"), predictions)
 
-    metrics = metrics_table(predictions, derive_seed(plan.study.seed, "bootstrap"), by_site=own.by_site)
-    floors = floor_predictions(plan, own)
+    metrics = metrics_table(predictions, derive_seed(plan.study.seed, "bootstrap"), by_site=analysis.by_site)
+    floors = floor_predictions(plan, analysis)
     best = pd.DataFrame(best_scores(floors).items(), columns=["metric", "floor"]).dropna()
-    comparisons = comparisons_table(predictions, own.n_people, own.by_site)
-    added = added_table(predictions, stacked_predictions(plan, own), floors, own.n_people, own.by_site)
-    about = f"Prediction of {own.analysis.target}: {describe_protocol(plan, analysis)}"
+    comparisons = comparisons_table(predictions, analysis.n_people, analysis.by_site)
+    added = added_table(
+        predictions, stacked_predictions(plan, analysis), floors, analysis.n_people, analysis.by_site
+    )
+    about = f"Prediction of {analysis.options.target}: {describe_protocol(plan, name)}"
     if is_simulated(plan):
         about = f"Simulated data. {about}"
-    table, by = plan.layout.table, own.analysis.cv.by
-    write_summary(table(f"{analysis}_floors"), best, f"{about} {ANALYSIS_TABLES['floors']}")
-    write_metrics(table(f"{analysis}_metrics"), metrics, best, f"{about} {metrics_note(predictions, by)}")
-    write_comparisons(table(f"{analysis}_comparisons"), comparisons, f"{about} {comparisons_note(by)}")
-    write_summary(table(f"{analysis}_added"), added, f"{about} {added_note(predictions)}")
+    table, by = plan.layout.table, analysis.options.cv.by
+    write_summary(table(f"{name}_floors"), best, f"{about} {ANALYSIS_TABLES['floors']}")
+    write_metrics(table(f"{name}_metrics"), metrics, best, f"{about} {metrics_note(predictions, by)}")
+    write_comparisons(table(f"{name}_comparisons"), comparisons, f"{about} {comparisons_note(by)}")
+    write_summary(table(f"{name}_added"), added, f"{about} {added_note(predictions)}")
 
 
-def _folds(own: AnalysisPlan) -> pd.DataFrame:
+def _folds(analysis: AnalysisPlan) -> pd.DataFrame:
     rows = [
         (*listing, repeat, fold)
-        for repeat in own.splits.repeats
-        for listing, fold in sorted(own.splits.listed_folds(repeat).items())
+        for repeat in analysis.splits.repeats
+        for listing, fold in sorted(analysis.splits.listed_folds(repeat).items())
     ]
     return pd.DataFrame(rows, columns=["dataset", "participant_id", "repeat", "fold"])

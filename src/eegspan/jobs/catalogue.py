@@ -19,7 +19,7 @@ from eegspan.plan.descriptions import is_simulated
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import read_tsv
 from eegspan.study.selection import as_text
-from eegspan.study.setups import Input, recipe_label
+from eegspan.study.specs import InputSpec, recipe_label
 
 CATALOGUE = "catalogue.json"
 _GAP_AGES = np.linspace(0, 125, 501)
@@ -27,8 +27,8 @@ _GAP_AGES = np.linspace(0, 125, 501)
 
 def run(plan: Plan, key: str) -> None:
     require_key(plan.catalogue_key, key)
-    slot, quality = plan.layout.final(), quality_rows(plan)
-    slot.reopen()
+    job_output, quality = plan.layout.final(), quality_rows(plan)
+    job_output.reopen()
     reading = {*Selection.model_fields, "rename", "sites"}
     catalogue = {
         "eegspan": __version__,
@@ -43,65 +43,65 @@ def run(plan: Plan, key: str) -> None:
         "norms": {name: _norm(plan, name, quality) for name in plan.study.norms},
         "contemporaries": _contemporaries(plan),
     }
-    write_state(slot.folder / CATALOGUE, catalogue)
-    slot.finish(key, {})
+    write_state(job_output.folder / CATALOGUE, catalogue)
+    job_output.finish(key, {})
 
 
-def _analysis(plan: Plan, own: AnalysisPlan, quality: list[State]) -> State:
-    inputs = [setup.input for setup in own.models.values() if setup.input]
-    columns = [name for setup in own.models.values() for name in setup.covariates]
-    metric = "balanced_accuracy" if own.classes else "mae"
-    metrics = read_tsv(plan.layout.table(f"{own.name}_metrics"))
+def _analysis(plan: Plan, analysis: AnalysisPlan, quality: list[State]) -> State:
+    inputs = [spec.input for spec in analysis.models.values() if spec.input]
+    columns = [name for spec in analysis.models.values() for name in spec.covariates]
+    metric = "balanced_accuracy" if analysis.classes else "mae"
+    metrics = read_tsv(plan.layout.table(f"{analysis.name}_metrics"))
     scores = metrics[metrics["metric"] == metric].set_index("model")["mean"]
     return {
-        "target": own.analysis.target,
-        "classes": own.classes,
-        "within": own.analysis.cv.within,
+        "target": analysis.options.target,
+        "classes": analysis.classes,
+        "within": analysis.options.cv.within,
         "metric": metric,
-        "training": _training(plan, own.roster.learners, columns, inputs, quality),
-        "models": {model: _model(plan, own, model, scores) for model in own.models},
+        "training": _training(plan, analysis.included.training_rows, columns, inputs, quality),
+        "models": {model: _model(plan, analysis, model, scores) for model in analysis.models},
     }
 
 
-def _model(plan: Plan, own: AnalysisPlan, model: str, scores: pd.Series) -> State:
-    setup, fit = own.models[model], own.final_fit(model)
+def _model(plan: Plan, analysis: AnalysisPlan, model: str, scores: pd.Series) -> State:
+    spec, fit = analysis.models[model], analysis.final_fit(model)
     described: State = {
         "key": fit.key,
-        "label": setup.label,
-        "input": setup.input and _input(setup.input),
-        "covariates": setup.covariates,
-        "has_reference": bool(setup.reference),
-        "class_counts": class_counts(own, fit.train) if own.balances and model != "dummy" else {},
-        "score": None if pd.isna(score := scores.get(setup.label)) else float(score),
+        "label": spec.label,
+        "input": spec.input and _input(spec.input),
+        "covariates": spec.covariates,
+        "has_reference": bool(spec.reference),
+        "class_counts": class_counts(analysis, fit.train) if analysis.balances and model != "dummy" else {},
+        "score": None if pd.isna(score := scores.get(spec.label)) else float(score),
     }
-    if own.predicts_age:
+    if analysis.predicts_age:
         # As a curve, since the ages that it comes from are training data.
-        ages = np.array([own.targets[row] for row in fit.train], dtype=float)
-        predicted = validation_in(plan.layout.final_fit(own.name, model).folder)
-        gaps = expected_gap(ages, predicted, _GAP_AGES, smooth=own.analysis.gap_correction == "gam")
+        ages = np.array([analysis.targets[row] for row in fit.train], dtype=float)
+        predicted = validation_in(plan.layout.final_fit(analysis.name, model).folder)
+        gaps = expected_gap(ages, predicted, _GAP_AGES, smooth=analysis.options.gap_correction == "gam")
         described["expected_gap"] = [_GAP_AGES, gaps]
     return described
 
 
 def _norm(plan: Plan, name: str, quality: list[State]) -> State:
-    own = plan.norm(name)
-    item, columns = own.setup.input, own.setup.adjusting.covariates
+    norm = plan.norm(name)
+    item, columns = norm.spec.input, norm.spec.adjustment.covariates
     return {
-        "key": own.key,
+        "key": norm.key,
         "input": _input(item),
         "covariates": columns,
-        "charts": [own.features[at] for at in own.charted] if own.options.charts else [],
-        "training": _training(plan, own.roster.learners, columns, [item], quality),
+        "charts": [norm.features[at] for at in norm.charted] if norm.options.charts else [],
+        "training": _training(plan, norm.included.training_rows, columns, [item], quality),
     }
 
 
-def _input(item: Input) -> State:
+def _input(item: InputSpec) -> State:
     window = item.window and item.window.model_dump(mode="json")
     return {"name": item.name, "recipe": item.recipe.model_dump(mode="json"), "window": window}
 
 
 def _training(
-    plan: Plan, rows: Sequence[int], columns: Sequence[str], inputs: Sequence[Input], quality: list[State]
+    plan: Plan, rows: Sequence[int], columns: Sequence[str], inputs: Sequence[InputSpec], quality: list[State]
 ) -> State:
     """What the training participants span. Rates and channel counts are those after cleaning."""
     visits = [plan.cohort.visits[row] for row in rows]

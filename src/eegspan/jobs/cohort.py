@@ -26,18 +26,20 @@ log = logging.getLogger(__name__)
 
 def run(plan: Plan, key: str) -> None:
     require_key(plan.cohort_key, key)
-    slot = plan.layout.cohort()
-    if not (slot.folder / INDEX).exists() and any(slot.folder.glob("*")):
+    job_output = plan.layout.cohort()
+    if not (job_output.folder / INDEX).exists() and any(job_output.folder.glob("*")):
         raise InputError(
-            f"{slot.folder} holds files that are not eegspan's. Move them, or choose another `results`."
+            f"{job_output.folder} holds files that are not eegspan's. Move them, or choose another `results`."
         )
-    slot.reopen()
-    with whole_folder(slot.folder) as folder:
+    job_output.reopen()
+    with whole_folder(job_output.folder) as folder:
         gathering = _Gathering(plan, folder)
         write_json(folder / INDEX, gathering.index(), compact=True)
         write_json(folder / "quality.json", {"rows": gathering.quality}, compact=True)
     versions = {stage: tally_versions(used) for stage, used in gathering.versions.items()}
-    slot.finish(key, {"notices": list(dict.fromkeys(plan.notices + gathering.notices)), "versions": versions})
+    job_output.finish(
+        key, {"notices": list(dict.fromkeys(plan.notices + gathering.notices)), "versions": versions}
+    )
     log.info(f"{len(gathering.visits)} usable participants or visits")
     # What cannot be planned is best said here, where the log keeps it.
     for name in plan.study.analyses:
@@ -46,7 +48,7 @@ def run(plan: Plan, key: str) -> None:
         plan.norm(name)
 
 
-def foresee(plan: Plan) -> Cohort | None:
+def preview_cohort(plan: Plan) -> Cohort | None:
     """For a dry run, the cohort that this job would write. None while recordings remain to be processed."""
     if not all(Path(marker).exists() for marker in plan.feature_markers):
         return None
@@ -86,15 +88,15 @@ class _Gathering:
             for recipe, inputs in data.inputs.items():
                 parts: dict[str, list[Part]] = {item.stem: [] for item in inputs}
                 for name in visit.sources:
-                    slot = self._plan.layout.features(recipe, data.name, name)
-                    cleaning, stored = (record := slot.record())["cleaning"], record["inputs"]
+                    job_output = self._plan.layout.features(recipe, data.name, name)
+                    cleaning, stored = (record := job_output.record())["cleaning"], record["inputs"]
                     self.versions["preprocess"].append(cleaning.pop("versions"))
                     self._search.add_recording(visit, name, cleaning, cleaning.pop("fingerprint", []))
                     self.quality.append({**quality_row(visit, name, recipe=recipe), **cleaning})
                     usable = usable or "excluded" not in cleaning
                     for stem, entry in stored.items():
                         parts[stem].append(
-                            Part(slot.folder / f"{stem}.npy", entry, cleaning["usable_seconds"])
+                            Part(job_output.folder / f"{stem}.npy", entry, cleaning["usable_seconds"])
                         )
                         self.versions["features"].append(entry["versions"])
                         notices.update(entry["notices"])

@@ -18,24 +18,24 @@ from eegspan.jobs.shared.harness import require_key
 from eegspan.jobs.shared.versions import loaded_versions
 from eegspan.plan.study_plan import Plan
 from eegspan.recording import Recording
-from eegspan.study.setups import Input
+from eegspan.study.specs import InputSpec
 
 log = logging.getLogger(__name__)
 
 
 def run(plan: Plan, recipe: str, dataset: str, recording: str, key: str) -> None:
-    data, slot = plan.recordings[dataset], plan.layout.features(recipe, dataset, recording)
+    data, job_output = plan.recordings[dataset], plan.layout.features(recipe, dataset, recording)
     require_key(data.features_key(recipe, recording), key)
     cleaning = plan.layout.cleaned(recipe, dataset, recording).record()
     # Snakemake removes the marker of a job that is forced to rerun, so that nothing is reused then.
-    earlier = slot.record()["inputs"] if slot.reopen() else {}
+    earlier = job_output.record()["inputs"] if job_output.reopen() else {}
     stored: dict[str, State] = {}
     if "excluded" not in cleaning:
         keys = {stem: digest(own, cleaning["content"]) for stem, own in data.input_keys[recipe].items()}
         stored = {
             stem: entry
             for stem, entry in earlier.items()
-            if entry["key"] == keys.get(stem) and (slot.folder / f"{stem}.npy").exists()
+            if entry["key"] == keys.get(stem) and (job_output.folder / f"{stem}.npy").exists()
         }
         if missing := [item for item in data.inputs[recipe] if item.stem not in stored]:
             log.info(f"Computing {', '.join(item.stem for item in missing)}")
@@ -44,23 +44,23 @@ def run(plan: Plan, recipe: str, dataset: str, recording: str, key: str) -> None
             )
             try:
                 for item, values, entry in _compute(signal, missing, plan.study.features):
-                    write_array(slot.folder / f"{item.stem}.npy", values)
+                    write_array(job_output.folder / f"{item.stem}.npy", values)
                     entry |= {"key": keys[item.stem], "digest": array_digest(values), "shape": values.shape}
                     stored[item.stem] = {**entry, "versions": loaded_versions()}
             except UnusableRecording as fault:
                 cleaning, stored = {**cleaning, "excluded": [fault.cause, fault.detail]}, {}
             except InputError as error:
                 raise InputError(f"{data.files(recording).data}: {error}") from error
-    for path in slot.folder.glob("*.npy"):
+    for path in job_output.folder.glob("*.npy"):
         if path.stem not in stored:
             path.unlink()
     # With the cleaning's record here, the derivatives can be deleted to save disk.
-    slot.finish(key, {"cleaning": cleaning, "inputs": stored})
+    job_output.finish(key, {"cleaning": cleaning, "inputs": stored})
 
 
 def _compute(
-    signal: Recording, inputs: Sequence[Input], options: FeatureOptions
-) -> Iterator[tuple[Input, NDArray[Any], State]]:
+    signal: Recording, inputs: Sequence[InputSpec], options: FeatureOptions
+) -> Iterator[tuple[InputSpec, NDArray[Any], State]]:
     for item in inputs:
         if item.window is None:
             array = compute_array(signal, item.name, getattr(options, item.name))

@@ -27,50 +27,52 @@ def run_final(plan: Plan, analysis: str, model: str, key: str) -> None:
     _fit(plan, analysis, model, None, key)
 
 
-def _fit(plan: Plan, analysis: str, model: str, split: tuple[int, int] | None, key: str) -> None:
+def _fit(plan: Plan, analysis_name: str, model: str, split: tuple[int, int] | None, key: str) -> None:
     """``split`` is the repeat and fold, or None for the final fit."""
-    own, layout = plan.analysis(analysis), plan.layout
-    setup, fit = own.models[model], own.fit(model, *split) if split else own.final_fit(model)
+    analysis, layout = plan.analysis(analysis_name), plan.layout
+    spec, fit = analysis.models[model], analysis.fit(model, *split) if split else analysis.final_fit(model)
     require_key(fit.key, key)
-    slot, *members = (
-        layout.fit(analysis, name, *split) if split else layout.final_fit(analysis, name)
-        for name in (model, *setup.members)
+    job_output, *members = (
+        layout.fit(analysis_name, name, *split) if split else layout.final_fit(analysis_name, name)
+        for name in (model, *spec.members)
     )
-    why = plan.why_fit(analysis, model, *split) if split else plan.why_final(analysis, model)
-    log.info(f"Fitting {setup.label} on {len(fit.train)} rows because {why}")
+    why = plan.why_fit(analysis_name, model, *split) if split else plan.why_final(analysis_name, model)
+    log.info(f"Fitting {spec.label} on {len(fit.train)} rows because {why}")
 
-    progress = layout.state("training", analysis, model, slot.folder.name if split else "final")
+    progress = layout.state("training", analysis_name, model, job_output.folder.name if split else "final")
     for abandoned in progress.glob("*.npz"):
         if abandoned.stem != key:
             abandoned.unlink()
-    sample = own.sample(model, fit.train)
+    sample = analysis.sample(model, fit.train)
     if members:
         outputs = [validation_in(member.folder) for member in members]
         sample = replace(sample, values=np.stack(outputs, axis=1))
-    reference = own.sample(model, fit.reference, setup.adjusting.fit_covariates) if setup.adjusting else None
-    with own_gpu(plan.layout.state("locks")) if setup.is_network else nullcontext():
+    reference = (
+        analysis.sample(model, fit.reference, spec.adjustment.fit_covariates) if spec.adjustment else None
+    )
+    with own_gpu(plan.layout.state("locks")) if spec.is_network else nullcontext():
         result = fit_model(
-            setup.model,
+            spec.model,
             sample,
-            [own.targets[row] for row in fit.train],
+            [analysis.targets[row] for row in fit.train],
             fit.seed,
             split_seed=fit.split_seed,
-            blocks=own.blocks(fit.train),
-            log_target=setup.log_target,
-            adjusting=setup.adjusting,
+            blocks=analysis.blocks(fit.train),
+            log_target=spec.log_target,
+            adjustment=spec.adjustment,
             reference=reference,
             checkpoint=progress / f"{key}.npz",
         )
     for notice in result.notices:
         log.info(notice)
 
-    about = {"model": setup.name, "options": setup.model.options.model_dump(mode="json")}
-    if setup.members:
-        about["members"] = setup.members
-    with whole_folder(slot.folder) as folder:
+    about = {"model": spec.name, "options": spec.model.options.model_dump(mode="json")}
+    if spec.members:
+        about["members"] = spec.members
+    with whole_folder(job_output.folder) as folder:
         write_state(folder / "model.json", about | result.state)
-        visits = [own.cohort.visits[row].id for row in fit.train]
+        visits = [analysis.cohort.visits[row].id for row in fit.train]
         write_state(folder / "validation.json", {"visits": visits, "predicted": result.validation})
     record = {"why": why, "parts": fit.parts, "seed": fit.seed, "n_train": len(fit.train)}
-    slot.finish(key, {**record, "notices": result.notices, "versions": loaded_versions()})
+    job_output.finish(key, {**record, "notices": result.notices, "versions": loaded_versions()})
     shutil.rmtree(progress, ignore_errors=True)

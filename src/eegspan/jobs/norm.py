@@ -12,19 +12,19 @@ from eegspan.norms.standalone import chart, fit_and_score
 from eegspan.plan.study_plan import Plan
 
 
-def run(plan: Plan, norm: str, key: str) -> None:
-    own, slot = plan.norm(norm), plan.layout.norm(norm)
-    require_key(own.key, key)
-    slot.reopen()
-    sample, names = own.sample(), own.features
+def run(plan: Plan, name: str, key: str) -> None:
+    norm, job_output = plan.norm(name), plan.layout.norm(name)
+    require_key(norm.key, key)
+    job_output.reopen()
+    sample, names = norm.sample(), norm.features
     x, columns = to_vectors(sample.input, sample.values), sample.covariates
     scored = fit_and_score(
-        own.setup.adjusting, x, columns, np.array(own.in_reference), np.array(own.folds), names
+        norm.spec.adjustment, x, columns, np.array(norm.in_reference), np.array(norm.folds), names
     )
     full, notices = scored.full, list(scored.notices)
     model = {"input": sample.input, "axes": sample.axes, "features": names, **full.to_state()}
-    write_state(slot.folder / "model.json", model)
-    defining = take(columns, np.searchsorted(own.roster.rows, own.roster.learners))
+    write_state(job_output.folder / "model.json", model)
+    defining = take(columns, np.searchsorted(norm.included.rows, norm.included.training_rows))
     ages, strata, centiles = chart(full, defining)
     scores = {
         "features": names,
@@ -35,18 +35,18 @@ def run(plan: Plan, norm: str, key: str) -> None:
         "strata": strata,
         "centiles": centiles,
     }
-    write_state(slot.folder / "scores.json", scores)
+    write_state(job_output.folder / "scores.json", scores)
 
     if full.combat and (unseen := set(columns["site"]) - set(full.combat.sites_)):
         notices.append(f"Not harmonised, for want of reference participants: site {some(sorted(unseen))}.")
     youngest, oldest = ages[[0, -1]]
     if outside := [
         visit.participant_id
-        for visit, age in zip(own.visits, columns["age"], strict=True)
+        for visit, age in zip(norm.visits, columns["age"], strict=True)
         if not youngest <= age <= oldest
     ]:
         notices.append(
             f"Outside the reference's ages ({youngest:g} to {oldest:g}), and scored as if at the "
             f"nearer end: {some(outside)}."
         )
-    slot.finish(key, {"notices": notices, "versions": loaded_versions()})
+    job_output.finish(key, {"notices": notices, "versions": loaded_versions()})

@@ -10,13 +10,15 @@ from eegspan.report.figures.norm import draw_centiles, draw_deviations
 from eegspan.report.figures.quantities import quantity
 
 
-def run(plan: Plan, norm: str) -> None:
-    own, simulated = plan.norm(norm), is_simulated(plan)
-    scores = read_scores(plan, norm)
-    points = pd.DataFrame(scores["values"][:, own.charted], columns=[own.features[at] for at in own.charted])
-    points = points.assign(age=own.column("age"), role=own.roles)
-    as_powers = own.setup.adjusting.shows_powers
-    recorded = set(own.setup.datasets) <= set(plan.recordings)
-    labels = [quantity(own.setup.input.name, own.features[at], as_powers, recorded) for at in own.charted]
-    draw_centiles(plan.layout.figure(f"{norm}_centiles"), centile_table(scores), points, simulated, labels)
-    draw_deviations(plan.layout.figure(f"{norm}_deviations"), z_table(own, scores), simulated)
+def run(plan: Plan, name: str) -> None:
+    norm, simulated = plan.norm(name), is_simulated(plan)
+    scores = read_scores(plan, name)
+    points = pd.DataFrame(
+        scores["values"][:, norm.charted], columns=[norm.features[at] for at in norm.charted]
+    )
+    points = points.assign(age=norm.column("age"), role=norm.roles)
+    as_powers = norm.spec.adjustment.shows_powers
+    recorded = set(norm.spec.datasets) <= set(plan.recordings)
+    labels = [quantity(norm.spec.input.name, norm.features[at], as_powers, recorded) for at in norm.charted]
+    draw_centiles(plan.layout.figure(f"{name}_centiles"), centile_table(scores), points, simulated, labels)
+    draw_deviations(plan.layout.figure(f"{name}_deviations"), z_table(norm, scores), simulated)

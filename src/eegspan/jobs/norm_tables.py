@@ -18,10 +18,10 @@ def run(plan: Plan, norm: str) -> None:
     write_tsv(plan.layout.table(f"{norm}_centiles"), centile_table(scores))
 
 
-def z_table(own: NormPlan, scores: State) -> pd.DataFrame:
-    who = identities(own.cohort, own.roster.rows).assign(role=own.roles)
+def z_table(norm: NormPlan, scores: State) -> pd.DataFrame:
+    who = identities(norm.cohort, norm.included.rows).assign(role=norm.roles)
     table = pd.concat([who, pd.DataFrame(scores["z"], columns=scores["features"])], axis=1)
-    return with_sessions(table, own.cohort, own.roster.rows)
+    return with_sessions(table, norm.cohort, norm.included.rows)
 
 
 def centile_table(scores: State) -> pd.DataFrame:

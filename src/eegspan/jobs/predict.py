@@ -15,22 +15,22 @@ from eegspan.models.fitting import predict_columns
 from eegspan.plan.study_plan import Plan
 
 
-def run(plan: Plan, analysis: str, model: str, key: str) -> None:
-    own, slot = plan.analysis(analysis), plan.layout.predictions(analysis, model)
-    require_key(own.prediction_key(model), key)
-    slot.reopen()
-    setup, visits = own.models[model], own.cohort.visits
-    members = [read_predictions(plan, analysis, member) for member in setup.members]
+def run(plan: Plan, name: str, model: str, key: str) -> None:
+    analysis, job_output = plan.analysis(name), plan.layout.predictions(name, model)
+    require_key(analysis.prediction_key(model), key)
+    job_output.reopen()
+    spec, visits = analysis.models[model], analysis.cohort.visits
+    members = [read_predictions(plan, name, member) for member in spec.members]
     fits = []
     unseen_sites: set[str] = set()
-    with own_gpu(plan.layout.state("locks")) if setup.is_network else nullcontext():
-        for repeat, fold in own.splits.all():
-            state = read_fit(plan, analysis, model, repeat, fold)
-            sample = own.sample(model, rows := own.to_predict(repeat, fold))
+    with own_gpu(plan.layout.state("locks")) if spec.is_network else nullcontext():
+        for repeat, fold in analysis.splits.all():
+            state = read_fit(plan, name, model, repeat, fold)
+            sample = analysis.sample(model, rows := analysis.to_predict(repeat, fold))
             if members:
                 outputs = [as_output(member[repeat, fold], state["classes"]) for member in members]
                 sample = replace(sample, values=np.stack(outputs, axis=1))
-            columns = predict_columns(setup.model, state, sample)
+            columns = predict_columns(spec.model, state, sample)
             fits.append(
                 {
                     "repeat": repeat,
@@ -39,11 +39,11 @@ def run(plan: Plan, analysis: str, model: str, key: str) -> None:
                     "columns": columns,
                 }
             )
-            if setup.adjusting and setup.adjusting.harmonize:
-                seen = {visits[row].values["site"] for row in own.fit(model, repeat, fold).reference}
+            if spec.adjustment and spec.adjustment.harmonize:
+                seen = {visits[row].values["site"] for row in analysis.fit(model, repeat, fold).reference}
                 unseen_sites |= set(sample.covariates["site"]) - seen
-    write_state(slot.folder / "predictions.json", {"fits": fits})
+    write_state(job_output.folder / "predictions.json", {"fits": fits})
     notices = []
     if unseen_sites:
         notices.append(f"Not harmonised where ComBat had not seen them: site {some(sorted(unseen_sites))}.")
-    slot.finish(key, {"notices": notices, "versions": loaded_versions()})
+    job_output.finish(key, {"notices": notices, "versions": loaded_versions()})

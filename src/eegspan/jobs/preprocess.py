@@ -19,11 +19,11 @@ log = logging.getLogger(__name__)
 
 
 def run(plan: Plan, recipe: str, dataset: str, recording: str, key: str) -> None:
-    data, slot = plan.recordings[dataset], plan.layout.cleaned(recipe, dataset, recording)
+    data, job_output = plan.recordings[dataset], plan.layout.cleaned(recipe, dataset, recording)
     with exclusive(plan.layout, f"ledger {dataset} {recording}"):
         checksums = data.sources(recording).note()
     require_key(data.cleaning_key(recipe, recording), key)
-    slot.reopen()
+    job_output.reopen()
     root = plan.layout.derivatives(recipe, dataset)
     # A recording that is now excluded must not leave its old derivative behind.
     remove_derivative(derivative_path(root, recording, recipe))
@@ -47,7 +47,7 @@ def run(plan: Plan, recipe: str, dataset: str, recording: str, key: str) -> None
             "notes": notes + cleaned.quality.notes,
         }
         log.info(f"{result.usable_seconds:.1f} s usable. {' '.join(record['notes'])}")
-    slot.finish(key, {**record, "checksums": checksums, "versions": loaded_versions()})
+    job_output.finish(key, {**record, "checksums": checksums, "versions": loaded_versions()})
 
 
 def _content_digest(recording: Recording) -> str:

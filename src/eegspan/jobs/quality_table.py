@@ -60,10 +60,10 @@ def quality_spectra(rows: list[State]) -> dict[tuple[str, str, str], State]:
 
 
 def _left_out(plan: Plan) -> dict[tuple[str, str, str | None], list[str]]:
-    rosters = [(name, plan.analysis(name).roster) for name in plan.study.analyses]
-    rosters += [(name, plan.norm(name).roster) for name in plan.study.norms]
+    inclusions = [(name, plan.analysis(name).included) for name in plan.study.analyses]
+    inclusions += [(name, plan.norm(name).included) for name in plan.study.norms]
     left_out: dict[tuple[str, str, str | None], list[str]] = {}
-    for name, roster in rosters:
-        for row, reason in roster.left_out.items():
+    for name, included in inclusions:
+        for row, reason in included.left_out.items():
             left_out.setdefault(plan.cohort.visits[row].id, []).append(f"{name} ({reason})")
     return left_out

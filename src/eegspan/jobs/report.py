@@ -55,7 +55,7 @@ def _overview(plan: Plan, made: State, warnings: list[str]) -> Overview:
             NormOverview(
                 name,
                 describe_norm(plan, name),
-                plan.norm(name).roster.notices + record["notices"],
+                plan.norm(name).included.notices + record["notices"],
                 _extras(plan, "norm", name),
                 norm_cautions(plan, name),
             )
@@ -74,16 +74,18 @@ def _extras(plan: Plan, of: str, name: str) -> list[ExtraOverview]:
     ]
 
 
-def _notices(plan: Plan, analysis: str, made: State) -> list[str]:
-    own = plan.analysis(analysis)
-    notices = own.notices()
-    for model, setup in own.models.items():
-        fits = [record for name, record in made["fits"].items() if name.startswith(f"{analysis}/{model}/")]
+def _notices(plan: Plan, analysis_name: str, made: State) -> list[str]:
+    analysis = plan.analysis(analysis_name)
+    notices = analysis.notices()
+    for model, spec in analysis.models.items():
+        fits = [
+            record for name, record in made["fits"].items() if name.startswith(f"{analysis_name}/{model}/")
+        ]
         counts = Counter(notice for record in fits for notice in record["notices"])
         notices += [
-            f"{setup.label}, {count} of {len(fits)} fits: {notice}" for notice, count in counts.items()
+            f"{spec.label}, {count} of {len(fits)} fits: {notice}" for notice, count in counts.items()
         ]
         notices += [
-            f"{setup.label}: {notice}" for notice in made["predictions"][f"{analysis}/{model}"]["notices"]
+            f"{spec.label}: {notice}" for notice in made["predictions"][f"{analysis_name}/{model}"]["notices"]
         ]
     return notices

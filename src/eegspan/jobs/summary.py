@@ -6,11 +6,11 @@ from eegspan.plan.study_plan import Plan
 
 def run(plan: Plan, key: str) -> None:
     """Remove the tables and figures of the last run, so that none can outlive the study that it describes."""
-    slot, root = plan.layout.summary(), plan.layout.root
-    slot.reopen()
+    job_output, root = plan.layout.summary(), plan.layout.root
+    job_output.reopen()
     outputs = relative(plan.layout, all_outputs(plan) + all_extras(plan))
     given_back = {path.resolve() for own in plan.study.analyses.values() if (path := own.cv.assignments)}
-    for name in {*outputs, *(slot.last_record() or {}).get("outputs", ())}:
+    for name in {*outputs, *(job_output.last_record() or {}).get("outputs", ())}:
         if (root / name).resolve() not in given_back:
             (root / name).unlink(missing_ok=True)
-    slot.finish(key, {"outputs": outputs})
+    job_output.finish(key, {"outputs": outputs})

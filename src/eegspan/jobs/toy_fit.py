@@ -12,7 +12,7 @@ from eegspan.jobs.shared.harness import require_key
 from eegspan.models.lerd.toy_networks import Node, OdeRnn, Strode, ToyLerd
 from eegspan.models.lerd.toy_training import infer_times
 from eegspan.plan.study_plan import Plan
-from eegspan.plan.toy_events import BANDS, band_key, band_slot
+from eegspan.plan.toy_events import BANDS, band_key, band_output
 from eegspan.simulate.toy_events import OBSERVATIONS, toy_splits
 
 log = logging.getLogger(__name__)
@@ -35,7 +35,7 @@ def run(plan: Plan, band: str, key: str) -> None:
         log.info(f"{name}: next-observation error {errors[name]:.4f}")
     true = splits[-1].times
     times["Blind ramp"] = np.tile(np.arange(1, OBSERVATIONS + 1) / np.mean(BANDS[band]), (len(true), 1))
-    slot = band_slot(plan, band)
-    slot.reopen()
-    write_state(slot.folder / "times.json", {"true": true, "times": times, "errors": errors})
-    slot.finish(key, {"simulated": True})
+    job_output = band_output(plan, band)
+    job_output.reopen()
+    write_state(job_output.folder / "times.json", {"true": true, "times": times, "errors": errors})
+    job_output.finish(key, {"simulated": True})

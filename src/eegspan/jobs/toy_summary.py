@@ -6,7 +6,7 @@ from eegspan.evaluation.event_times import score_times
 from eegspan.io.store import read_state
 from eegspan.jobs.shared.harness import require_key
 from eegspan.plan.study_plan import Plan
-from eegspan.plan.toy_events import BANDS, NAME, band_slot, own_layout, summary_key
+from eegspan.plan.toy_events import BANDS, NAME, band_output, own_layout, summary_key
 from eegspan.report.figures.event_time import draw_event_times
 from eegspan.report.tables import write_summary
 
@@ -23,7 +23,7 @@ def run(plan: Plan, key: str) -> None:
     require_key(summary_key(plan), key)
     layout = own_layout(plan)
     layout.summary().reopen()
-    bands = {f"{band} Hz": read_state(band_slot(plan, band).folder / "times.json") for band in BANDS}
+    bands = {f"{band} Hz": read_state(band_output(plan, band).folder / "times.json") for band in BANDS}
     rows = [
         {"band": band, "model": name, **score_times(times, found["true"]), "mse": found["errors"].get(name)}
         for band, found in bands.items()

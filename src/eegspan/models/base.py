@@ -13,7 +13,7 @@ from eegspan.models.sample import Sample
 from eegspan.options import Options
 
 if TYPE_CHECKING:
-    from eegspan.norms.options import Adjusting
+    from eegspan.norms.options import AdjustmentOptions
 
 Splits = list[tuple[NDArray[np.int64], NDArray[np.int64]]]
 """Rows to train on and rows to validate on, for each inner fold."""
@@ -32,7 +32,7 @@ class Training:
     splits
         Inner folds. Each row is validated once, and no participant is on both sides.
     reference
-        The participants on whom ComBat and norms are fitted, if ``adjusting`` asks for them.
+        The participants on whom ComBat and norms are fitted, if ``adjustment`` asks for them.
     checkpoint
         A file in which a long fit may keep its progress.
     """
@@ -41,7 +41,7 @@ class Training:
     n_classes: int
     splits: Splits
     seed: int
-    adjusting: "Adjusting | None" = None
+    adjustment: "AdjustmentOptions | None" = None
     reference: Sample | None = None
     checkpoint: Path | None = None
 

@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.errors import InputError, some
-from eegspan.folds import Person, deal_folds
+from eegspan.folds import Person, stratified_folds
 from eegspan.io.store import State
 from eegspan.models.base import Model, Splits, Training
 from eegspan.models.intervals import FEWEST_ERRORS, calibrate_intervals, prediction_interval
 from eegspan.models.sample import Sample
 
 if TYPE_CHECKING:
-    from eegspan.norms.options import Adjusting
+    from eegspan.norms.options import AdjustmentOptions
 
 INNER_FOLDS = 5
 _FEWEST_BLOCKS = 3
@@ -38,7 +38,7 @@ def fit_model(
     split_seed: int | None = None,
     blocks: Sequence[str] | None = None,
     log_target: bool = False,
-    adjusting: "Adjusting | None" = None,
+    adjustment: "AdjustmentOptions | None" = None,
     reference: Sample | None = None,
     checkpoint: Path | None = None,
 ) -> Result:
@@ -49,7 +49,7 @@ def fit_model(
         y = np.log(y)
     strata = targets if classes else [""] * len(targets)
     splits = inner_splits(sample.people, strata, blocks, seed if split_seed is None else split_seed)
-    fitted = model.fit(sample, Training(y, len(classes), splits, seed, adjusting, reference, checkpoint))
+    fitted = model.fit(sample, Training(y, len(classes), splits, seed, adjustment, reference, checkpoint))
     state: State = {"classes": classes, "input": sample.input, "axes": sample.axes, "learned": fitted.state}
     notices = list(fitted.notices)
     if not classes:
@@ -93,7 +93,7 @@ def inner_splits(
     if blocks is not None and len(set(blocks)) >= _FEWEST_BLOCKS:
         people, strata = [("", block) for block in blocks], [""] * len(blocks)
     stratum_of = dict(zip(people, strata, strict=True))
-    fold_of = deal_folds(stratum_of, min(INNER_FOLDS, len(stratum_of)), seed)
+    fold_of = stratified_folds(stratum_of, min(INNER_FOLDS, len(stratum_of)), seed)
     folds = np.array([fold_of[person] for person in people])
     return [(np.flatnonzero(folds != fold), np.flatnonzero(folds == fold)) for fold in np.unique(folds)]
 

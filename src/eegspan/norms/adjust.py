@@ -13,10 +13,10 @@ from eegspan.io.store import State
 from eegspan.norms.combat import ComBat
 from eegspan.norms.inputs import Floats, as_sites, some_features
 from eegspan.norms.normative import NormativeModel
-from eegspan.norms.options import Adjusting
+from eegspan.norms.options import AdjustmentOptions
 
 Columns = Mapping[str, Sequence[Any]]
-"""Age, site and covariates of each row, as far as ``Adjusting`` asks for them."""
+"""Age, site and covariates of each row, as far as ``AdjustmentOptions`` asks for them."""
 
 
 _CONFOUNDED = 0.8
@@ -29,14 +29,14 @@ class Adjustment:
     ``of_powers`` says that the norm describes 10**``x``.
     """
 
-    options: Adjusting
+    options: AdjustmentOptions
     combat: ComBat | None = None
     norm: NormativeModel | None = None
     of_powers: bool = False
     _notices: list[str] = field(default_factory=list)
 
     @classmethod
-    def fit(cls, options: Adjusting, x: Floats, columns: Columns, names: Sequence[str] = ()) -> Self:
+    def fit(cls, options: AdjustmentOptions, x: Floats, columns: Columns, names: Sequence[str] = ()) -> Self:
         """``names`` are what the notices call the features."""
         adjustment = cls(options)
         new = np.isin(as_sites(columns["site"]), options.new_sites) if options.new_sites else np.zeros(len(x))
@@ -122,7 +122,7 @@ class Adjustment:
             for name, value in state["options"].items()
         }
         return cls(
-            Adjusting(**options),
+            AdjustmentOptions(**options),
             state["combat"] and ComBat.from_state(state["combat"]),
             state["norm"] and NormativeModel.from_state(state["norm"]),
             state["of_powers"],

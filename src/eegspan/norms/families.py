@@ -20,7 +20,7 @@ _MOST_TIED = 0.25
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedFamily:
     family: str
     features: Indices
     curves: Curves
@@ -33,11 +33,11 @@ class Fitted:
             return gam_distribution(self.curves, design)
         return gamlss_distribution(LIKELIHOODS[self.family], self.curves, design)
 
-    def only(self, keep: Mask) -> "Fitted":
+    def only(self, keep: Mask) -> "FittedFamily":
         curves = {
             name: array if name.startswith("shared_") else array[keep] for name, array in self.curves.items()
         }
-        return Fitted(self.family, self.features[keep], curves)
+        return FittedFamily(self.family, self.features[keep], curves)
 
 
 class FamilyFitter:
@@ -46,7 +46,7 @@ class FamilyFitter:
     def __init__(self, design: Floats, penalty: Floats) -> None:
         self._design, self._penalty = design, penalty
 
-    def fit(self, family: str, Y: Floats) -> tuple[list[Fitted], dict[int, str]]:
+    def fit(self, family: str, Y: Floats) -> tuple[list[FittedFamily], dict[int, str]]:
         """Fits that cover each feature of ``Y`` (features, participants) once, and the fallbacks."""
         causes: dict[int, str] = {}
         n = Y.shape[1]
@@ -54,7 +54,7 @@ class FamilyFitter:
         constant, varying = np.flatnonzero(~spread), np.flatnonzero(spread)
         _note(causes, constant, "the values do not vary" if n >= _LEAST_FOR_GAM else f"only {n} values")
         values = np.median(Y[constant], axis=1) if n else np.full(len(Y), np.nan)
-        fits = [Fitted("constant", constant, {"value": values})]
+        fits = [FittedFamily("constant", constant, {"value": values})]
         if len(varying):
             fits += self._fit_varying(family, Y, varying, causes)
         fits = [fit for fit in fits if len(fit.features)]
@@ -66,7 +66,9 @@ class FamilyFitter:
     def _gamlss_design(self) -> GamlssDesign:
         return GamlssDesign(self._design, self._penalty)
 
-    def _fit_varying(self, family: str, Y: Floats, features: Indices, causes: dict[int, str]) -> list[Fitted]:
+    def _fit_varying(
+        self, family: str, Y: Floats, features: Indices, causes: dict[int, str]
+    ) -> list[FittedFamily]:
         if family == "gam":
             return self._fit_gam(Y, features)
         n, n_covariates = Y.shape[1], self._design.shape[1] - len(self._penalty)
@@ -89,14 +91,16 @@ class FamilyFitter:
                 left = np.setdiff1d(left, fit.features)
         return fits + self._fit_gam(Y, np.union1d(left, features[tied]))
 
-    def _fit_gam(self, Y: Floats, features: Indices) -> list[Fitted]:
+    def _fit_gam(self, Y: Floats, features: Indices) -> list[FittedFamily]:
         return (
-            [Fitted("gam", features, fit_gam(self._design, self._penalty, Y[features]))]
+            [FittedFamily("gam", features, fit_gam(self._design, self._penalty, Y[features]))]
             if len(features)
             else []
         )
 
-    def _fit_gamlss(self, name: str, Y: Floats, features: Indices, causes: dict[int, str]) -> list[Fitted]:
+    def _fit_gamlss(
+        self, name: str, Y: Floats, features: Indices, causes: dict[int, str]
+    ) -> list[FittedFamily]:
         """The fit of those features that the family supports and for which it converges, if there are any."""
         likelihood = LIKELIHOODS[name]
         supported = likelihood.supports(Y[features])
@@ -106,9 +110,9 @@ class FamilyFitter:
             return []
         curves, converged = fit_gamlss(likelihood, self._gamlss_design, Y[features])
         _note(causes, features[~converged], f"{name} did not converge")
-        return [Fitted(name, features, curves).only(converged)]
+        return [FittedFamily(name, features, curves).only(converged)]
 
-    def _best_by_aic(self, candidates: list[Fitted], Y: Floats) -> list[Fitted]:
+    def _best_by_aic(self, candidates: list[FittedFamily], Y: Floats) -> list[FittedFamily]:
         aic = np.full((len(candidates), len(Y)), np.inf)
         for row, fit in zip(aic, candidates, strict=True):
             loglik = fit.distribution(self._design).logpdf(Y[fit.features]).sum(axis=1)

@@ -13,7 +13,7 @@ from eegspan.io.store import State
 from eegspan.norms.age_basis import design_matrix, spline_table_and_penalty
 from eegspan.norms.covariates import Covariates, Term, add_notice, encode, learn_terms
 from eegspan.norms.distributions import Distribution
-from eegspan.norms.families import FamilyFitter, Fitted
+from eegspan.norms.families import FamilyFitter, FittedFamily
 from eegspan.norms.family_names import FAMILIES
 from eegspan.norms.gam import has_room_for_covariates
 from eegspan.norms.inputs import Floats, as_features, as_numbers, observed_together
@@ -25,7 +25,7 @@ _BATCH = 256  # features fitted or scored at once, which bounds the memory
 
 
 @dataclass(frozen=True)
-class _Part(Fitted):
+class _Part(FittedFamily):
     """Features that share a family and the participants they were fitted on."""
 
     age_range: tuple[float, float]

@@ -7,7 +7,7 @@ PROTECTED = ("age", "sex")
 
 
 @dataclass(frozen=True)
-class Adjusting:
+class AdjustmentOptions:
     """ComBat if ``harmonize``, then a norm if there is a ``family``.
 
     ``hidden`` is the covariate that is the target of a prediction: known while fitting, never afterwards.

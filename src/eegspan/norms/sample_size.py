@@ -7,7 +7,7 @@ from scipy.special import ndtr
 
 from eegspan.norms.adjust import Adjustment, Columns, take
 from eegspan.norms.inputs import Floats, Indices, Mask
-from eegspan.norms.options import Adjusting
+from eegspan.norms.options import AdjustmentOptions
 from eegspan.norms.standalone import CENTILES
 
 MEASURES = ("same_band", "centile_difference", "beyond_c5_c95")
@@ -15,7 +15,7 @@ SMALLEST = 25
 
 
 def consistency(
-    options: Adjusting, x: Floats, columns: Columns, held_out: Mask, draws: int, seed: int
+    options: AdjustmentOptions, x: Floats, columns: Columns, held_out: Mask, draws: int, seed: int
 ) -> tuple[list[int], Floats]:
     """Sizes, and ``MEASURES`` (sizes, draws, measures) of the ``held_out`` rows of ``x`` (people, features).
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from eegspan.norms.adjust import Adjustment, Columns, take
 from eegspan.norms.inputs import Floats, Mask
-from eegspan.norms.options import Adjusting
+from eegspan.norms.options import AdjustmentOptions
 
 CENTILES = (5, 25, 50, 75, 95)
 AVERAGE = "average"
@@ -30,7 +30,7 @@ class Scored:
 
 
 def fit_and_score(
-    options: Adjusting,
+    options: AdjustmentOptions,
     x: Floats,
     columns: Columns,
     in_reference: Mask,

@@ -12,10 +12,10 @@ from eegspan.models.sample import Sample
 from eegspan.models.shared.kernel import LANDMARKS, MOST_EXACT_ROWS
 from eegspan.plan.code import job_digest
 from eegspan.plan.cohort import Cohort
-from eegspan.plan.roster import make_roster
+from eegspan.plan.inclusion import include_participants
 from eegspan.study.schema import Study
 from eegspan.study.selection import matches, targets_of
-from eegspan.study.setups import ModelSetup, datasets_of
+from eegspan.study.specs import ModelSpec, datasets_of
 from eegspan.study.splits import FEWEST_TO_TRAIN, Splits
 from eegspan.study.visits import Visit, first_listings
 
@@ -63,24 +63,24 @@ class Fit:
 class AnalysisPlan:
     """Models are named by their folder. A held-out participant's target is in no fit's rows or key."""
 
-    def __init__(self, study: Study, name: str, models: dict[str, ModelSetup], cohort: Cohort) -> None:
+    def __init__(self, study: Study, name: str, models: dict[str, ModelSpec], cohort: Cohort) -> None:
         self.name, self.models, self.cohort = name, models, cohort
-        self.analysis, self._seed, self._where = study.analyses[name], study.seed, f"analyses.{name}"
-        target, train_on = self.analysis.target, self.analysis.train_on
-        self.roster = make_roster(
+        self.options, self._seed, self._where = study.analyses[name], study.seed, f"analyses.{name}"
+        target, train_on = self.options.target, self.options.train_on
+        self.included = include_participants(
             cohort,
-            datasets_of(study, self.analysis, self._where),
-            [setup.input for setup in models.values() if setup.input],
+            datasets_of(study, self.options, self._where),
+            [spec.input for spec in models.values() if spec.input],
             lambda visit: visit.values[target] is not None and matches(visit, train_on),
-            needs_age=any(setup.adjusting and setup.adjusting.family for setup in models.values()),
+            needs_age=any(spec.adjustment and spec.adjustment.family for spec in models.values()),
             unwanted=self._other_class,
         )
-        targets = targets_of(self._visits(), self.analysis, self._where)
-        self.targets = dict(zip(self.roster.rows, targets, strict=True))
+        targets = targets_of(self._visits(), self.options, self._where)
+        self.targets = dict(zip(self.included.rows, targets, strict=True))
         self.splits = Splits(
-            [cohort.visits[row] for row in self.roster.learners],
-            [self.targets[row] for row in self.roster.learners],
-            self.analysis.cv,
+            [cohort.visits[row] for row in self.included.training_rows],
+            [self.targets[row] for row in self.included.training_rows],
+            self.options.cv,
             cohort.assignments.get(name, []),
             study.seed,
             self._where,
@@ -95,37 +95,37 @@ class AnalysisPlan:
     def classes(self) -> list[str]:
         """Empty for a regression."""
         return sorted(
-            {target for row in self.roster.learners if isinstance(target := self.targets[row], str)}
+            {target for row in self.included.training_rows if isinstance(target := self.targets[row], str)}
         )
 
     @property
     def predicts_age(self) -> bool:
-        return self.analysis.target == "age" and not self.classes
+        return self.options.target == "age" and not self.classes
 
     @property
     def balances(self) -> bool:
-        return bool(self.classes) and self.analysis.balance
+        return bool(self.classes) and self.options.balance
 
     @property
     def by_site(self) -> bool:
         """Whether each fold is a site, or another value of a column, that its fit has never seen."""
-        return self.analysis.cv.by is not None
+        return self.options.cv.by is not None
 
     @cached_property
     def n_people(self) -> int:
         """How many are cross-validated."""
-        return len({self.cohort.visits[row].person for row in self.roster.learners})
+        return len({self.cohort.visits[row].person for row in self.included.training_rows})
 
     def notices(self) -> list[str]:
-        notices = [*self.roster.notices, *self.splits.notices()]
+        notices = [*self.included.notices, *self.splits.notices()]
         if unknown := [
             self.cohort.visits[row].participant_id for row, y in self.targets.items() if y is None
         ]:
-            notices.append(f"Only scored, since their {self.analysis.target} is unknown: {some(unknown)}.")
+            notices.append(f"Only scored, since their {self.options.target} is unknown: {some(unknown)}.")
         if unserved := [visit.participant_id for visit in self._visits() if not self.splits.serves(visit)]:
-            within = self.analysis.cv.within
+            within = self.options.cv.within
             notices.append(f"Not predicted, since nobody of their {within} is trained on: {some(unserved)}.")
-        if not self.classes and len({self.targets[row] for row in self.roster.learners}) == 2:
+        if not self.classes and len({self.targets[row] for row in self.included.training_rows}) == 2:
             notices.append(
                 "The target takes two numbers. If they are classes, set `problem: classification`."
             )
@@ -134,122 +134,122 @@ class AnalysisPlan:
     def _to_predict(self, repeat: int, fold: int) -> list[int]:
         """The fold's own people, with any further visits of theirs, and those who are in no fold."""
         return [
-            row for row in self.roster.rows if self.splits.predicts(self.cohort.visits[row], repeat, fold)
+            row for row in self.included.rows if self.splits.predicts(self.cohort.visits[row], repeat, fold)
         ]
 
     def sample(self, model: str, rows: Sequence[int], covariates: Sequence[str] | None = None) -> Sample:
-        setup = self.models[model]
-        return self.cohort.sample(rows, covariates or setup.covariates, setup.input, self._axes(setup))
+        spec = self.models[model]
+        return self.cohort.sample(rows, covariates or spec.covariates, spec.input, self._axes(spec))
 
     def blocks(self, rows: Sequence[int]) -> list[str] | None:
         """With folds by a column, inner folds keep its values whole too."""
-        by = self.analysis.cv.by
+        by = self.options.cv.by
         return [self.splits.level(self.cohort.visits[row]) or "" for row in rows] if by else None
 
     def memory_mb(self, model: str) -> int:
         """A generous guess: some copies of the features, and of a kernel between the rows."""
-        setup, rows = self.models[model], len(self.roster.rows)
-        if setup.is_network:
-            return 8000 if setup.model.options.preset == "paper" else 2000
-        features = math.prod(map(len, self._axes(setup).values()))
-        kernel = rows**2 if setup.model.pairwise else 0
-        if setup.name in _LOW_RANK:
+        spec, rows = self.models[model], len(self.included.rows)
+        if spec.is_network:
+            return 8000 if spec.model.options.preset == "paper" else 2000
+        features = math.prod(map(len, self._axes(spec).values()))
+        kernel = rows**2 if spec.model.pairwise else 0
+        if spec.name in _LOW_RANK:
             # A fold may have few enough rows for the exact kernel when the whole has not.
             kernel = min(kernel, max(MOST_EXACT_ROWS**2, rows * LANDMARKS))
         return 1000 + 8 * (10 * rows * features + 5 * kernel) // 10**6
 
     def _prediction_key(self, model: str) -> str:
-        setup, rows = self.models[model], self.roster.rows
+        spec, rows = self.models[model], self.included.rows
         return digest(
             [(self.fit(model, *split).key, self.to_predict(*split)) for split in self.splits.all()],
             self.splits.all(),
-            [self.prediction_key(member) for member in setup.members],
+            [self.prediction_key(member) for member in spec.members],
             [visit.id for visit in self._visits()],
-            self._columns(rows, setup.covariates),
-            self._features(rows, setup),
+            self._columns(rows, spec.covariates),
+            self._features(rows, spec),
             job_digest("eegspan.jobs.predict"),
         )
 
     def _fit(self, model: str, repeat: int, fold: int) -> Fit:
         visits = self.cohort.visits
-        train = [row for row in self.roster.learners if self.splits.trains(visits[row], repeat, fold)]
+        train = [row for row in self.included.training_rows if self.splits.trains(visits[row], repeat, fold)]
         members = [self.fit(member, repeat, fold) for member in self.models[model].members]
         return self._fit_on(model, train, members, f"fold {fold}", (repeat, fold))
 
     def _final_fit(self, model: str) -> Fit:
         """On everyone who is cross-validated, pooled even under ``cv.within``."""
         members = [self.final_fit(member) for member in self.models[model].members]
-        return self._fit_on(model, self.roster.learners, members, "the final fit", ("final",))
+        return self._fit_on(model, self.included.training_rows, members, "the final fit", ("final",))
 
     def _fit_on(
         self, model: str, train: list[int], members: Sequence[Fit], called: str, salt: Sequence[int | str]
     ) -> Fit:
-        setup, visits = self.models[model], self.cohort.visits
+        spec, visits = self.models[model], self.cohort.visits
         reference: list[int] = []
         reference_covariates: Sequence[str] = ()
-        if setup.adjusting:
-            reference = [row for row in train if matches(visits[row], setup.reference)] + self._lent(model)
-            reference_covariates = setup.adjusting.fit_covariates
+        if spec.adjustment:
+            reference = [row for row in train if matches(visits[row], spec.reference)] + self._lent(model)
+            reference_covariates = spec.adjustment.fit_covariates
             if len(reference) < FEWEST_TO_TRAIN:
                 raise InputError(
-                    f"{self._where}.models.{setup.label}: {called} has {len(reference)} reference "
+                    f"{self._where}.models.{spec.label}: {called} has {len(reference)} reference "
                     "participants to fit its norm on. Widen the norm's `reference`."
                 )
-        seed = derive_seed(self._seed, setup.label, *salt)
+        seed = derive_seed(self._seed, spec.label, *salt)
         options = [
-            setup.name,
-            setup.log_target,
-            setup.model.options.model_dump(mode="json"),
-            setup.adjusting and asdict(setup.adjusting),
+            spec.name,
+            spec.log_target,
+            spec.model.options.model_dump(mode="json"),
+            spec.adjustment and asdict(spec.adjustment),
         ]
-        unused: tuple[str, ...] = () if setup.adjusting else ("eegspan.norms.adjust", "eegspan.norms.options")
-        if not getattr(setup.model, "selects", False):
+        unused: tuple[str, ...] = () if spec.adjustment else ("eegspan.norms.adjust", "eegspan.norms.options")
+        if not getattr(spec.model, "selects", False):
             unused += ("eegspan.models.shared.selection",)
         parts = {
             "participants": digest(self._people(train), self._people(reference), self.blocks(train)),
             "targets": digest([self.targets[row] for row in train]),
             "covariates": digest(
-                self._columns(train, setup.covariates), self._columns(reference, reference_covariates)
+                self._columns(train, spec.covariates), self._columns(reference, reference_covariates)
             ),
-            "features": digest(self._features(train + reference, setup), self._axes(setup)),
+            "features": digest(self._features(train + reference, spec), self._axes(spec)),
             "options": digest(options),
             "seed": digest(seed),
             "code": job_digest(
-                "eegspan.jobs.fit", "eegspan.plan.cohort", type(setup.model).__module__, without=unused
+                "eegspan.jobs.fit", "eegspan.plan.cohort", type(spec.model).__module__, without=unused
             )
-            + setup.model.other_code(),
+            + spec.model.other_code(),
             "members": digest([member.key for member in members]),
         }
         return Fit(train, reference, seed, derive_seed(self._seed, "inner folds", *salt), parts)
 
     def _lent_rows(self, model: str) -> list[int]:
         """Members of a named norm's reference group whose target plays no part, as in another data set."""
-        setup = self.models[model]
-        if setup.input is None or not setup.reference_datasets:
+        spec = self.models[model]
+        if spec.input is None or not spec.reference_datasets:
             return []
         judged = {
             self.cohort.visits[row].person for row, target in self.targets.items() if target is not None
         }
-        faults = self.cohort.lacking(setup.input, self._axes(setup))
+        faults = self.cohort.lacking(spec.input, self._axes(spec))
         return [
             row
             for row, visit in enumerate(self.cohort.visits)
-            if visit.dataset in setup.reference_datasets
+            if visit.dataset in spec.reference_datasets
             and visit.person not in judged
-            and matches(visit, setup.reference)
+            and matches(visit, spec.reference)
             and visit.values["age"] is not None
             and not faults[row]
         ]
 
     def _other_class(self, visit: Visit) -> str | None:
-        known = visit.values[self.analysis.target] is not None
-        return "another class" if known and not matches(visit, self.analysis.chosen) else None
+        known = visit.values[self.options.target] is not None
+        return "another class" if known and not matches(visit, self.options.chosen) else None
 
     def _visits(self) -> list[Visit]:
-        return [self.cohort.visits[row] for row in self.roster.rows]
+        return [self.cohort.visits[row] for row in self.included.rows]
 
-    def _axes(self, setup: ModelSetup) -> Axes:
-        return self.roster.axes[setup.input.id] if setup.input else {}
+    def _axes(self, spec: ModelSpec) -> Axes:
+        return self.included.axes[spec.input.id] if spec.input else {}
 
     def _people(self, rows: Sequence[int]) -> list[object]:
         visits = [self.cohort.visits[row] for row in rows]
@@ -258,6 +258,6 @@ class AnalysisPlan:
     def _columns(self, rows: Sequence[int], names: Sequence[str]) -> dict[str, list[object]]:
         return {name: [self.cohort.visits[row].values[name] for row in rows] for name in names}
 
-    def _features(self, rows: Sequence[int], setup: ModelSetup) -> list[str]:
-        entries = self.cohort.entries(setup.input) if setup.input else []
+    def _features(self, rows: Sequence[int], spec: ModelSpec) -> list[str]:
+        entries = self.cohort.entries(spec.input) if spec.input else []
         return [entry.digest for row in rows if entries and (entry := entries[row])]

@@ -5,17 +5,17 @@ from pathlib import Path
 
 from eegspan.errors import InputError, suggest
 from eegspan.io.assignments import Assignment
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.norm import check_reference
 from eegspan.study.datasets import BidsData
 from eegspan.study.schema import Study
 from eegspan.study.selection import check_filter, check_spelling, matches, targets_of
-from eegspan.study.setups import datasets_of
+from eegspan.study.specs import datasets_of
 from eegspan.study.splits import Splits
 from eegspan.study.visits import Enrolment, Visit
 
 
-def check_paths(study: Study, layout: Layout) -> None:
+def check_paths(study: Study, layout: ResultsLayout) -> None:
     """Results and inputs must keep out of each other's way."""
     results = study.results
     if set("{}") & set(str(results)):
@@ -74,7 +74,7 @@ def _check_analysis(study: Study, name: str, visits: list[Visit], assignments: S
         for visit, target in zip(visits, targets_of(visits, analysis, where), strict=True)
         if target is not None and matches(visit, analysis.train_on) and matches(visit, analysis.chosen)
     ]
-    learners, targets = [visit for visit, _ in known], [target for _, target in known]
+    training_rows, targets = [visit for visit, _ in known], [target for _, target in known]
     if len(set(targets)) < 2:
         raise InputError(
             f"{where}: {analysis.target} takes {len(set(targets))} value among the {len(targets)} "
@@ -95,7 +95,7 @@ def _check_analysis(study: Study, name: str, visits: list[Visit], assignments: S
                 f"{where}.models.{label}.log_target needs a target of positive numbers. Remove it."
             )
         choice.model.other_code()
-    Splits(learners, targets, analysis.cv, assignments, study.seed, where).all()
+    Splits(training_rows, targets, analysis.cv, assignments, study.seed, where).all()
 
 
 def _visits_with(enrolments: Sequence[Enrolment], columns: Iterable[str], where: str) -> list[Visit]:

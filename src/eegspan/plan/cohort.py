@@ -16,9 +16,9 @@ from eegspan.features.vectors import Axes
 from eegspan.io.assignments import Assignment
 from eegspan.io.store import State
 from eegspan.models.sample import Sample, WindowFile
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.study.same_people import Link
-from eegspan.study.setups import Input
+from eegspan.study.specs import InputSpec
 from eegspan.study.visits import Visit, first_listings
 
 INDEX = "index.json"
@@ -37,7 +37,7 @@ class Entry(NamedTuple):
     where: Any
 
 
-def stack_path(folder: Path, item: Input) -> Path:
+def stack_path(folder: Path, item: InputSpec) -> Path:
     """All visits' values one after another, so that a fit opens one file and not thousands."""
     return folder / f"{item.id}.f8"
 
@@ -67,7 +67,7 @@ def _visit(*fields: Any) -> Visit:
 
 
 class Cohort:
-    def __init__(self, layout: Layout, index: State) -> None:
+    def __init__(self, layout: ResultsLayout, index: State) -> None:
         self._root, self._folder = layout.root, layout.cohort().folder
         self.visits = [_visit(*row) for row in index["visits"]]
         self.copies: dict[str, list[Link]] = {
@@ -83,10 +83,10 @@ class Cohort:
             name: [row and Entry(*row) for row in rows] for name, rows in index["entries"].items()
         }
 
-    def entries(self, item: Input) -> list[Entry | None]:
+    def entries(self, item: InputSpec) -> list[Entry | None]:
         return self._entries[item.id]
 
-    def common_axes(self, item: Input, rows: Sequence[int]) -> Axes:
+    def common_axes(self, item: InputSpec, rows: Sequence[int]) -> Axes:
         """What an analysis of ``rows`` uses: the bands that all have, and each data set's usual channels.
 
         One recording with an odd montage is left out, rather than costing everyone their channels.
@@ -120,7 +120,7 @@ class Cohort:
                 )
         return shared
 
-    def lacking(self, item: Input, wanted: Axes) -> list[str | None]:
+    def lacking(self, item: InputSpec, wanted: Axes) -> list[str | None]:
         """For each visit, why it cannot give ``wanted``, or None if it can."""
 
         @cache
@@ -133,7 +133,7 @@ class Cohort:
         absent = f"no unbroken {item.window.seconds:g} s" if item.window else f"no {item.name}"
         return [fault(entry.axes) if entry else absent for entry in self.entries(item)]
 
-    def dropped_labels(self, item: Input, wanted: Axes, rows: Sequence[int]) -> Axes:
+    def dropped_labels(self, item: InputSpec, wanted: Axes, rows: Sequence[int]) -> Axes:
         """What some of ``rows`` have beyond ``wanted``."""
         entries = self.entries(item)
         used = {entry.axes for row in rows if (entry := entries[row])}
@@ -145,7 +145,7 @@ class Cohort:
         return {axis: labels for axis, labels in extra.items() if labels}
 
     def sample(
-        self, rows: Sequence[int], covariates: Sequence[str], item: Input | None, axes: Axes
+        self, rows: Sequence[int], covariates: Sequence[str], item: InputSpec | None, axes: Axes
     ) -> Sample:
         visits = [self.visits[row] for row in rows]
         people = first_listings(visits)

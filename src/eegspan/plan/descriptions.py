@@ -20,40 +20,40 @@ def is_simulated(plan: Plan) -> bool:
 
 
 def describe_protocol(plan: Plan, name: str) -> str:
-    own = plan.analysis(name)
-    analysis, repeats = own.analysis, own.splits.repeats
-    folds = own.splits.folds(repeats[0])
+    analysis = plan.analysis(name)
+    options, repeats = analysis.options, analysis.splits.repeats
+    folds = analysis.splits.folds(repeats[0])
     how = f"{len(set(folds.values()))} folds"
     if NEVER_HELD_OUT in folds.values():
         how = f"a random split that holds out {sum(fold != NEVER_HELD_OUT for fold in folds.values())}"
-    elif analysis.cv.within:
-        how += f", each trained and tested within one {analysis.cv.within}"
-    elif analysis.cv.by:
-        how += f", one for each {analysis.cv.by}"
-    elif analysis.cv.assignments:
-        how += f" as assigned in {analysis.cv.assignments.name}"
-    elif own.classes:
+    elif options.cv.within:
+        how += f", each trained and tested within one {options.cv.within}"
+    elif options.cv.by:
+        how += f", one for each {options.cv.by}"
+    elif options.cv.assignments:
+        how += f" as assigned in {options.cv.assignments.name}"
+    elif analysis.classes:
         how += " stratified by class"
-    others = len({own.cohort.visits[row].person for row in own.roster.rows}) - len(folds)
+    others = len({analysis.cohort.visits[row].person for row in analysis.included.rows}) - len(folds)
     return (
-        f"{len(folds)} participants{_who(analysis.train_on)} in {how}"
+        f"{len(folds)} participants{_who(options.train_on)} in {how}"
         + (f", repeated {len(repeats)} times" if len(repeats) > 1 else "")
         + (f"; {others} more only scored." if others else ".")
-        + (" Classes count as equally common." if own.classes and analysis.balance else "")
+        + (" Classes count as equally common." if analysis.classes and options.balance else "")
     )
 
 
 def describe_norm(plan: Plan, name: str) -> str:
     norm = plan.study.norms[name]
     return (
-        f"Norms of {plan.norm_setups[name].input.name} over age (family {norm.family}), from "
+        f"Norms of {plan.norm_specs[name].input.name} over age (family {norm.family}), from "
         f"{describe_reference(plan, name)}{', after ComBat' if norm.harmonize else ''}."
         + (f" They allow for {' and '.join(norm.covariates)}." if norm.covariates else "")
     )
 
 
 def describe_reference(plan: Plan, name: str) -> str:
-    people = {plan.cohort.visits[row].person for row in plan.norm(name).roster.learners}
+    people = {plan.cohort.visits[row].person for row in plan.norm(name).included.training_rows}
     return f"{len(people)} participants{_who(plan.study.norms[name].reference)}"
 
 

@@ -1,14 +1,49 @@
-"""Where everything lies under a study's results folder."""
+"""Where everything lies under a study's results folder, and the markers that say which work is done."""
 
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
-from eegspan.plan.slot import Slot
+from eegspan.io.atomic import write_text
+from eegspan.io.store import State, read_json, write_json
 from eegspan.report.formats import FORMATS, TABLE_FORMATS
 
 
 @dataclass(frozen=True)
-class Layout:
+class JobOutput:
+    """A folder with a ``record.json`` and, once the work is whole, one marker named after the work's key.
+
+    The key is a digest of all that the result depends on, and the marker is the rule's output. So work is
+    redone exactly when its key changes, whatever the files' dates, and without Snakemake's own metadata.
+    """
+
+    folder: Path
+
+    def marker(self, key: str = "{key}") -> str:
+        return f"{self.folder}/{key}.done"
+
+    def record(self) -> State:
+        return read_json(self.folder / "record.json")
+
+    def last_record(self) -> State | None:
+        """The record of whatever work was last done here, finished or not."""
+        return self.record() if (self.folder / "record.json").exists() else None
+
+    def reopen(self) -> bool:
+        """Remove the marker before the folder changes, and say whether there was one."""
+        markers = list(self.folder.glob("*.done"))
+        for marker in markers:
+            marker.unlink()
+        return bool(markers)
+
+    def finish(self, key: str, record: State) -> None:
+        write_json(self.folder / "record.json", {"key": key, **record})
+        # Snakemake takes a small input with unchanged content as not updated, even after a forced rerun.
+        write_text(Path(self.marker(key)), f"{time.time_ns()}\n")
+
+
+@dataclass(frozen=True)
+class ResultsLayout:
     """Names may be Snakemake wildcards, such as ``{analysis}``: the rules' patterns come from here too."""
 
     root: Path
@@ -28,42 +63,42 @@ class Layout:
     def simulated_data(self, dataset: str) -> Path:
         return self.root / "simulated" / dataset
 
-    def simulation(self, dataset: str) -> Slot:
-        return Slot(self.simulated_data(dataset) / ".simulation")
+    def simulation(self, dataset: str) -> JobOutput:
+        return JobOutput(self.simulated_data(dataset) / ".simulation")
 
     def derivatives(self, recipe: str, dataset: str) -> Path:
         return self.root / "derivatives" / recipe / dataset
 
-    def cleaned(self, recipe: str, dataset: str, recording: str) -> Slot:
-        return Slot(self.derivatives(recipe, dataset) / ".records" / recording)
+    def cleaned(self, recipe: str, dataset: str, recording: str) -> JobOutput:
+        return JobOutput(self.derivatives(recipe, dataset) / ".records" / recording)
 
-    def features(self, recipe: str, dataset: str, recording: str) -> Slot:
-        return Slot(self.root / "features" / recipe / dataset / recording)
+    def features(self, recipe: str, dataset: str, recording: str) -> JobOutput:
+        return JobOutput(self.root / "features" / recipe / dataset / recording)
 
-    def cohort(self) -> Slot:
-        return Slot(self.root / "cohort")
+    def cohort(self) -> JobOutput:
+        return JobOutput(self.root / "cohort")
 
-    def fit(self, analysis: str, model: str, repeat: int | str, fold: int | str) -> Slot:
-        return Slot(self.root / "fits" / analysis / model / f"r{repeat}-f{fold}")
+    def fit(self, analysis: str, model: str, repeat: int | str, fold: int | str) -> JobOutput:
+        return JobOutput(self.root / "fits" / analysis / model / f"r{repeat}-f{fold}")
 
-    def final_fit(self, analysis: str, model: str) -> Slot:
-        return Slot(self.final().folder / analysis / model)
+    def final_fit(self, analysis: str, model: str) -> JobOutput:
+        return JobOutput(self.final().folder / analysis / model)
 
-    def final(self) -> Slot:
+    def final(self) -> JobOutput:
         """Holds the catalogue of what can score new recordings."""
-        return Slot(self.root / "final")
+        return JobOutput(self.root / "final")
 
-    def predictions(self, analysis: str, model: str) -> Slot:
-        return Slot(self.root / "predictions" / analysis / model)
+    def predictions(self, analysis: str, model: str) -> JobOutput:
+        return JobOutput(self.root / "predictions" / analysis / model)
 
-    def norm(self, norm: str) -> Slot:
-        return Slot(self.root / "norms" / norm)
+    def norm(self, norm: str) -> JobOutput:
+        return JobOutput(self.root / "norms" / norm)
 
-    def extra(self, extra: str, name: str) -> Slot:
-        return Slot(self.state("extras", extra, name))
+    def extra(self, extra: str, name: str) -> JobOutput:
+        return JobOutput(self.state("extras", extra, name))
 
-    def summary(self) -> Slot:
-        return Slot(self.state("summary"))
+    def summary(self) -> JobOutput:
+        return JobOutput(self.state("summary"))
 
     def table(self, name: str) -> Path:
         return self.root / "tables" / f"{name}.tsv"

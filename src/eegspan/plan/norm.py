@@ -10,15 +10,15 @@ from typing import Any
 from eegspan.digest import derive_seed, digest
 from eegspan.errors import InputError, suggest
 from eegspan.features.vectors import vector_names
-from eegspan.folds import Person, deal_folds
+from eegspan.folds import Person, stratified_folds
 from eegspan.models.sample import Sample
 from eegspan.plan.code import job_digest
 from eegspan.plan.cohort import Cohort
-from eegspan.plan.roster import make_roster
+from eegspan.plan.inclusion import include_participants
 from eegspan.study.norm import MOST_CHARTS, Norm
 from eegspan.study.schema import Study
 from eegspan.study.selection import as_text, check_spelling, matches
-from eegspan.study.setups import NormSetup
+from eegspan.study.specs import NormSpec
 from eegspan.study.visits import Visit, first_listings
 
 FEWEST_IN_REFERENCE = 8
@@ -62,47 +62,47 @@ def check_reference(name: str, norm: Norm, reference: Sequence[Visit]) -> None:
         check_spelling(reference, column, where)
 
 
-def _deal(visits: Sequence[Visit], n_folds: int, seed: int) -> dict[Person, int]:
+def _folds_by_site(visits: Sequence[Visit], n_folds: int, seed: int) -> dict[Person, int]:
     """Stratified by site, so that every fold's ComBat has seen as many sites as can be."""
     named = list(zip(first_listings(visits), visits, strict=True))
-    folds = deal_folds({first: str(visit.values["site"]) for first, visit in named}, n_folds, seed)
+    folds = stratified_folds({first: str(visit.values["site"]) for first, visit in named}, n_folds, seed)
     return {visit.person: folds[first] for first, visit in named}
 
 
 class NormPlan:
-    """The roster's learners define the norm. ``in_reference`` also holds the controls of new sites."""
+    """``included.training_rows`` define the norm. ``in_reference`` also holds the controls of new sites."""
 
-    def __init__(self, study: Study, name: str, setup: NormSetup, cohort: Cohort) -> None:
-        self.name, self.setup, self.cohort = name, setup, cohort
-        self.options, new_sites = study.norms[name], setup.adjusting.new_sites
-        self.roster = make_roster(
+    def __init__(self, study: Study, name: str, spec: NormSpec, cohort: Cohort) -> None:
+        self.name, self.spec, self.cohort = name, spec, cohort
+        self.options, new_sites = study.norms[name], spec.adjustment.new_sites
+        self.included = include_participants(
             cohort,
-            setup.datasets,
-            [setup.input],
-            lambda visit: matches(visit, setup.reference) and visit.values["site"] not in new_sites,
+            spec.datasets,
+            [spec.input],
+            lambda visit: matches(visit, spec.reference) and visit.values["site"] not in new_sites,
             needs_age=True,
         )
-        if taken := _OWN_COLUMNS & set(self.roster.axes[setup.input.id].get("feature", ())):
+        if taken := _OWN_COLUMNS & set(self.included.axes[spec.input.id].get("feature", ())):
             raise InputError(
                 f"norms.{name}: the feature '{min(taken)}' is named like a column of the norm's tables. "
                 "Give it another name under its data set's `rename`, or list it under `ignore`."
             )
-        self.visits = [cohort.visits[row] for row in self.roster.rows]
-        self.in_reference = [matches(visit, setup.reference) for visit in self.visits]
+        self.visits = [cohort.visits[row] for row in self.included.rows]
+        self.in_reference = [matches(visit, spec.reference) for visit in self.visits]
         reference = list(compress(self.visits, self.in_reference))
         check_reference(name, self.options, reference)
         self.charted = self._charted()
-        learners = [cohort.visits[row] for row in self.roster.learners]
-        n_folds = min(self.options.folds, len({visit.person for visit in learners}))
+        training_rows = [cohort.visits[row] for row in self.included.training_rows]
+        n_folds = min(self.options.folds, len({visit.person for visit in training_rows}))
         # New sites are dealt apart, so that adding one moves nobody else.
         apart = [[visit for visit in reference if visit.values["site"] == site] for site in new_sites]
         self._fold_of: dict[Person, int] = {}
-        for visits in (*apart, learners):
-            self._fold_of |= _deal(visits, n_folds, derive_seed(study.seed, "norm"))
+        for visits in (*apart, training_rows):
+            self._fold_of |= _folds_by_site(visits, n_folds, derive_seed(study.seed, "norm"))
 
     @cached_property
     def folds(self) -> list[int]:
-        """For each of the roster's rows, the fold of its person, or -1 for someone outside the reference."""
+        """For each of the included rows, the fold of its person, or -1 for someone outside the reference."""
         return [self._fold_of.get(visit.person, -1) for visit in self.visits]
 
     @cached_property
@@ -137,7 +137,7 @@ class NormPlan:
 
     @cached_property
     def features(self) -> list[str]:
-        return vector_names(self.setup.input.name, self.roster.axes[self.setup.input.id])
+        return vector_names(self.spec.input.name, self.included.axes[self.spec.input.id])
 
     def column(self, name: str) -> list[Any]:
         return [visit.values[name] for visit in self.visits]
@@ -154,29 +154,29 @@ class NormPlan:
         return named or evenly_spaced(len(self.features), MOST_CHARTS)
 
     def sample(self) -> Sample:
-        item = self.setup.input
+        item = self.spec.input
         return self.cohort.sample(
-            self.roster.rows, self.setup.adjusting.covariates, item, self.roster.axes[item.id]
+            self.included.rows, self.spec.adjustment.covariates, item, self.included.axes[item.id]
         )
 
     def memory_mb(self) -> int:
         """A generous guess: some copies of the features."""
-        features = math.prod(map(len, self.roster.axes[self.setup.input.id].values()))
-        return 1500 + 80 * len(self.roster.rows) * features // 10**6
+        features = math.prod(map(len, self.included.axes[self.spec.input.id].values()))
+        return 1500 + 80 * len(self.included.rows) * features // 10**6
 
     @cached_property
     def key(self) -> str:
-        entries, visits = self.cohort.entries(self.setup.input), self.cohort.visits
-        covariates = self.setup.adjusting.covariates
+        entries, visits = self.cohort.entries(self.spec.input), self.cohort.visits
+        covariates = self.spec.adjustment.covariates
         return digest(
             [
                 (visits[row].id, [visits[row].values[name] for name in covariates], entry.digest)
-                for row in self.roster.rows
+                for row in self.included.rows
                 if (entry := entries[row])
             ],
             self.folds,
             self.in_reference,
-            list(self.roster.axes.values()),
-            asdict(self.setup.adjusting),
+            list(self.included.axes.values()),
+            asdict(self.spec.adjustment),
             job_digest("eegspan.jobs.norm", "eegspan.plan.cohort"),
         )

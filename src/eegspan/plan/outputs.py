@@ -5,7 +5,7 @@ from pathlib import Path
 
 from eegspan.plan.extras.extra import Extra
 from eegspan.plan.extras.registry import extras_of
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.study_plan import Plan
 from eegspan.report.standard_captions import (
     ANALYSIS_FIGURES,
@@ -20,20 +20,20 @@ def named(name: str, captions: Mapping[str, str]) -> dict[str, str]:
     return {f"{name}_{suffix}": caption for suffix, caption in captions.items()}
 
 
-def analysis_tables(layout: Layout, name: str) -> list[Path]:
+def analysis_tables(layout: ResultsLayout, name: str) -> list[Path]:
     summaries = [path for table in named(name, ANALYSIS_TABLES) for path in layout.summary_table(table)]
     return [layout.table(f"{name}_folds"), layout.table(f"{name}_predictions"), *summaries]
 
 
-def analysis_figures(layout: Layout, name: str) -> list[Path]:
+def analysis_figures(layout: ResultsLayout, name: str) -> list[Path]:
     return layout.figure_files(*named(name, ANALYSIS_FIGURES))
 
 
-def norm_tables(layout: Layout, name: str) -> list[Path]:
+def norm_tables(layout: ResultsLayout, name: str) -> list[Path]:
     return [layout.table(f"{name}_z"), *map(layout.table, named(name, NORM_TABLES))]
 
 
-def norm_figures(layout: Layout, name: str) -> list[Path]:
+def norm_figures(layout: ResultsLayout, name: str) -> list[Path]:
     return layout.figure_files(*named(name, NORM_FIGURES))
 
 
@@ -62,12 +62,12 @@ def extras_for(plan: Plan, of: str, name: str) -> list[Extra]:
     return [extra for extra, own in extras_of(plan) if (extra.of, own) == (of, name)]
 
 
-def publication(layout: Layout) -> Path:
+def publication(layout: ResultsLayout) -> Path:
     """What ``eegspan publish`` needs beside the tables and figures."""
     return layout.root / "publication.json"
 
 
-def report_files(layout: Layout) -> list[Path]:
+def report_files(layout: ResultsLayout) -> list[Path]:
     return [layout.report, layout.provenance, publication(layout)]
 
 
@@ -75,5 +75,5 @@ def all_outputs(plan: Plan) -> list[Path]:
     return [*all_tables(plan), *all_figures(plan), *report_files(plan.layout)]
 
 
-def relative(layout: Layout, paths: Iterable[Path | str]) -> list[str]:
+def relative(layout: ResultsLayout, paths: Iterable[Path | str]) -> list[str]:
     return [Path(path).relative_to(layout.root).as_posix() for path in paths]

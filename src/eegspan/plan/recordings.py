@@ -9,20 +9,20 @@ from eegspan.errors import InputError
 from eegspan.features.specs import MODULES
 from eegspan.io.bids import RecordingFiles, Selection, find_recordings
 from eegspan.plan.code import job_digest
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.sources import Sources
 from eegspan.preprocess.recipes import Recipe
 from eegspan.study.datasets import BidsData, RecordedData
 from eegspan.study.schema import Study
-from eegspan.study.setups import Input, recipe_label
+from eegspan.study.specs import InputSpec, recipe_label
 
 
 class Recordings:
     """One BIDS data set. Nothing is scanned until it is asked for, since every job makes one of these."""
 
-    def __init__(self, study: Study, name: str, dataset: RecordedData, inputs: Sequence[Input]) -> None:
+    def __init__(self, study: Study, name: str, dataset: RecordedData, inputs: Sequence[InputSpec]) -> None:
         self.name, self.dataset = name, dataset
-        self._study, self._layout = study, Layout(study.results)
+        self._study, self._layout = study, ResultsLayout(study.results)
         self.root = dataset.bids if isinstance(dataset, BidsData) else self._layout.simulated_data(name)
         self.recipes: dict[str, Recipe] = {recipe_label(item.recipe): item.recipe for item in inputs}
         self.inputs = {
@@ -87,7 +87,7 @@ class Recordings:
             for recipe, inputs in self.inputs.items()
         }
 
-    def _input_key(self, item: Input) -> str:
+    def _input_key(self, item: InputSpec) -> str:
         options = item.window or getattr(self._study.features, item.name)
         return digest(
             options.model_dump(mode="json"), job_digest("eegspan.jobs.features", MODULES[item.name])

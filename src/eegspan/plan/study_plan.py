@@ -14,14 +14,14 @@ from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.checks import check_participants, check_paths
 from eegspan.plan.code import code_digest, job_digest, package_digest
 from eegspan.plan.cohort import INDEX, Cohort
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.norm import NormPlan
 from eegspan.plan.recordings import Recordings
 from eegspan.plan.tables import Tables
 from eegspan.study.datasets import FeatureData, RecordedData, SimulatedData, SpectraData
 from eegspan.study.load import parse_study
 from eegspan.study.same_people import evidence_of
-from eegspan.study.setups import Input, datasets_of, model_setups, norm_setup
+from eegspan.study.specs import InputSpec, datasets_of, model_specs, norm_spec
 from eegspan.study.visits import Enrolment, enrol_recordings, enrol_rows
 
 
@@ -30,9 +30,9 @@ class Plan:
         self.config = config
         self.notices: list[str] = []
         self.study = study = parse_study(config, source)
-        self.layout = Layout(study.results)
-        self.norm_setups = {name: norm_setup(study, name) for name in study.norms}
-        self.models = {name: model_setups(study, name) for name in study.analyses}
+        self.layout = ResultsLayout(study.results)
+        self.norm_specs = {name: norm_spec(study, name) for name in study.norms}
+        self.models = {name: model_specs(study, name) for name in study.analyses}
         self.inputs = self._inputs_by_dataset()
         self.recordings: dict[str, Recordings] = {}
         self.tables: dict[str, Tables] = {}
@@ -43,7 +43,7 @@ class Plan:
                 self.tables[name] = Tables(study, name, dataset)
         check_paths(study, self.layout)
         self.analysis = cache(lambda name: AnalysisPlan(study, name, self.models[name], self.cohort))
-        self.norm = cache(lambda name: NormPlan(study, name, self.norm_setups[name], self.cohort))
+        self.norm = cache(lambda name: NormPlan(study, name, self.norm_specs[name], self.cohort))
 
     @cached_property
     def simulations(self) -> dict[str, str]:
@@ -86,10 +86,10 @@ class Plan:
     @cached_property
     def pooled(self) -> set[tuple[str, str]]:
         """The pairs of data sets, in sorted order, that meet in some norm or analysis."""
-        users = [set(setup.datasets) for setup in self.norm_setups.values()]
+        users = [set(spec.datasets) for spec in self.norm_specs.values()]
         for name, models in self.models.items():
             datasets = datasets_of(self.study, self.study.analyses[name], f"analyses.{name}")
-            users += [{*datasets, *setup.reference_datasets} for setup in models.values()]
+            users += [{*datasets, *spec.reference_datasets} for spec in models.values()]
         return {pair for names in users for pair in combinations(sorted(names), 2)}
 
     def recording_work(self) -> Iterator[tuple[Recordings, str, str]]:
@@ -166,19 +166,15 @@ class Plan:
     @cached_property
     def summary_key(self) -> str:
         """Changes with anything at all. The cheap last steps follow it."""
-        other_code = [
-            setup.model.other_code() for models in self.models.values() for setup in models.values()
-        ]
+        other_code = [spec.model.other_code() for models in self.models.values() for spec in models.values()]
         return digest(self.cohort_key, repr(self.config), package_digest(), other_code)
 
-    def _inputs_by_dataset(self) -> dict[str, list[Input]]:
-        needs = [(setup.input, setup.datasets) for setup in self.norm_setups.values()]
+    def _inputs_by_dataset(self) -> dict[str, list[InputSpec]]:
+        needs = [(spec.input, spec.datasets) for spec in self.norm_specs.values()]
         for name, models in self.models.items():
             datasets = datasets_of(self.study, self.study.analyses[name], f"analyses.{name}")
             needs += [
-                (setup.input, [*datasets, *setup.reference_datasets])
-                for setup in models.values()
-                if setup.input
+                (spec.input, [*datasets, *spec.reference_datasets]) for spec in models.values() if spec.input
             ]
         return {
             name: [

@@ -4,21 +4,20 @@ from pathlib import Path
 
 from eegspan.digest import digest
 from eegspan.plan.code import code_digest
-from eegspan.plan.layout import Layout
-from eegspan.plan.slot import Slot
+from eegspan.plan.layout import JobOutput, ResultsLayout
 from eegspan.plan.study_plan import Plan
 
 BANDS = {"5-10": (5.0, 10.0), "10-15": (10.0, 15.0), "15-20": (15.0, 20.0)}
 NAME = "toy_events"
 
 
-def own_layout(plan: Plan) -> Layout:
+def own_layout(plan: Plan) -> ResultsLayout:
     """Apart from the study's tables and figures, which are cleared whenever the study changes."""
-    return Layout(plan.layout.root / NAME)
+    return ResultsLayout(plan.layout.root / NAME)
 
 
-def band_slot(plan: Plan, band: str) -> Slot:
-    return Slot(own_layout(plan).root / "fits" / band)
+def band_output(plan: Plan, band: str) -> JobOutput:
+    return JobOutput(own_layout(plan).root / "fits" / band)
 
 
 def band_key(plan: Plan, band: str) -> str:

@@ -36,13 +36,18 @@ def flow(plan: Plan, qc: pd.DataFrame) -> list[State]:
         for title, steps in flows(qc, most_causes=None).items()
         for step in steps
     ]
-    rosters = [(f"Analysis {name}", "Cross-validated", plan.analysis(name).roster) for name in plan.models]
-    rosters += [(f"Norm {name}", "Reference", plan.norm(name).roster) for name in plan.study.norms]
-    for title, role, roster in rosters:
+    inclusions = [
+        (f"Analysis {name}", "Cross-validated", plan.analysis(name).included) for name in plan.models
+    ]
+    inclusions += [(f"Norm {name}", "Reference", plan.norm(name).included) for name in plan.study.norms]
+    for title, role, included in inclusions:
         steps: dict[str, list[int]] = {}
-        for row, reason in roster.left_out.items():
+        for row, reason in included.left_out.items():
             steps.setdefault(f"Left out: {reason}", []).append(row)
-        steps |= {role: roster.learners, "Only scored": sorted(set(roster.rows) - set(roster.learners))}
+        steps |= {
+            role: included.training_rows,
+            "Only scored": sorted(set(included.rows) - set(included.training_rows)),
+        }
         rows += [
             (title, step, len(own), len({plan.cohort.visits[row].person for row in own}))
             for step, own in steps.items()

@@ -11,7 +11,7 @@ import pandas as pd
 from eegspan.errors import InputError
 from eegspan.io.atomic import write_text
 from eegspan.io.store import State, write_json
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.outputs import relative
 from eegspan.publishing import documents
 from eegspan.publishing.record import read_finished
@@ -32,7 +32,7 @@ def publish(results: Path, out: Path, per_person: bool = False) -> list[str]:
     try:
         with _filled_whole(out) as folder:
             _copy(results, folder, record, per_person)
-            _write(Layout(folder), record, per_person)
+            _write(ResultsLayout(folder), record, per_person)
     except OSError as error:
         raise InputError(
             f"--out: {out} cannot be written ({error.strerror}). Choose another folder."
@@ -43,7 +43,7 @@ def publish(results: Path, out: Path, per_person: bool = False) -> list[str]:
 def _check_destination(results: Path, out: Path) -> None:
     if out.is_file() or (out.is_dir() and any(out.iterdir())):
         raise InputError(f"--out: {out} is not an empty folder, and nothing is overwritten. Name a new one.")
-    if any(out.resolve().is_relative_to(folder.resolve()) for folder in Layout(results).folders()):
+    if any(out.resolve().is_relative_to(folder.resolve()) for folder in ResultsLayout(results).folders()):
         raise InputError(f"--out: {out} lies in a folder that eegspan replaces. Choose another.")
 
 
@@ -58,7 +58,7 @@ def _filled_whole(out: Path) -> Iterator[Path]:
 
 
 def _copy(results: Path, folder: Path, record: State, per_person: bool) -> None:
-    layout = Layout(results)
+    layout = ResultsLayout(results)
     paths = [layout.table(name) for name in record["plain_tables"]]
     for section in record["sections"]:
         paths += [path for name in section["tables"] for path in layout.summary_table(name)]
@@ -71,7 +71,7 @@ def _copy(results: Path, folder: Path, record: State, per_person: bool) -> None:
             shutil.copyfile(results / name, target)
 
 
-def _write(layout: Layout, record: State, per_person: bool) -> None:
+def _write(layout: ResultsLayout, record: State, per_person: bool) -> None:
     simulated, methods = "Simulated data. " * record["simulated"], record["methods"]
     for name, (arranged, caption) in _COHORT_TABLES.items():
         write_tsv(layout.table(name), pd.DataFrame(record[name]))

@@ -7,7 +7,7 @@ from inspect import cleandoc
 from eegspan.errors import some
 from eegspan.io.store import State
 from eegspan.models.registry import BASELINES
-from eegspan.norms.options import Adjusting
+from eegspan.norms.options import AdjustmentOptions
 from eegspan.plan.descriptions import describe_protocol, describe_reference, is_simulated
 from eegspan.plan.extras.registry import EXTRAS
 from eegspan.plan.study_plan import Plan
@@ -24,7 +24,7 @@ from eegspan.publishing.wording import (
     recipe_words,
 )
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
-from eegspan.study.setups import Input, ModelSetup
+from eegspan.study.specs import InputSpec, ModelSpec
 
 _MOST_VARIANTS = 4
 
@@ -82,11 +82,11 @@ def _preprocessing(plan: Plan) -> Iterator[Sentence]:
         yield Sentence("Spectra were estimated by Welch's method, in 2 s Hann segments that overlap by half")
 
 
-def _recorded_inputs(plan: Plan) -> Iterator[tuple[str, list[Input]]]:
-    for name, norm in plan.norm_setups.items():
+def _recorded_inputs(plan: Plan) -> Iterator[tuple[str, list[InputSpec]]]:
+    for name, norm in plan.norm_specs.items():
         yield name, [norm.input]
     for name, models in plan.models.items():
-        yield name, [setup.input for setup in models.values() if setup.input]
+        yield name, [spec.input for spec in models.values() if spec.input]
 
 
 def _channels(recipe: Recipe) -> str:
@@ -96,65 +96,67 @@ def _channels(recipe: Recipe) -> str:
 
 
 def _norm(plan: Plan, name: str) -> Iterator[Sentence]:
-    own = plan.norm(name)
-    adjusting, family = own.setup.adjusting, FAMILIES[own.options.family]
-    what = _input(plan, own.setup.input, own.roster.axes)
+    norm = plan.norm(name)
+    adjustment, family = norm.spec.adjustment, FAMILIES[norm.options.family]
+    what = _input(plan, norm.spec.input, norm.included.axes)
     yield Sentence(
         f"Norms of {what.text} were fitted on {describe_reference(plan, name)}", [*what.cites, "dong2025"]
     )
-    allowing = f", allowing for {listed(adjusting.norm_covariates)}" if adjusting.norm_covariates else ""
+    allowing = f", allowing for {listed(adjustment.norm_covariates)}" if adjustment.norm_covariates else ""
     yield Sentence(f"Each feature was modelled by {family.text}{allowing}", family.cites)
-    if adjusting.harmonize:
-        to = f" to the site {adjusting.reference_site}" if adjusting.reference_site else ""
+    if adjustment.harmonize:
+        to = f" to the site {adjustment.reference_site}" if adjustment.reference_site else ""
         yield Sentence(
             f"Sites were first harmonised{to} by ComBat, which was fitted on the reference group "
-            f"and kept the effects of {listed(adjusting.protected)}",
+            f"and kept the effects of {listed(adjustment.protected)}",
             ["johnson2007"],
         )
-    if adjusting.new_sites:
-        yield Sentence(f"Participants at {listed(adjusting.new_sites)} only calibrated their own site")
+    if adjustment.new_sites:
+        yield Sentence(f"Participants at {listed(adjustment.new_sites)} only calibrated their own site")
     yield Sentence(
-        f"The reference group's z-scores are out of fold ({own.options.folds} folds), and everyone else was "
+        f"The reference group's z-scores are out of fold ({norm.options.folds} folds), and everyone else was "
         "scored by the fit on the whole group"
     )
 
 
 def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
-    own = plan.analysis(name)
-    task = f"classified {own.analysis.target} ({listed(own.classes)})" if own.classes else None
+    analysis = plan.analysis(name)
+    task = f"classified {analysis.options.target} ({listed(analysis.classes)})" if analysis.classes else None
     protocol = describe_protocol(plan, name).removesuffix(".")
-    yield Sentence(f"Models {task or f'predicted {own.analysis.target}'}, and were evaluated on {protocol}")
-    variants: dict[str, list[ModelSetup]] = {}
-    for setup in own.models.values():
-        if setup.label not in BASELINES:
-            variants.setdefault(setup.name, []).append(setup)
-    for setups in variants.values():
-        if len(setups) <= _MOST_VARIANTS:
-            yield from (own for setup in setups for own in _model(plan, name, setup))
+    yield Sentence(
+        f"Models {task or f'predicted {analysis.options.target}'}, and were evaluated on {protocol}"
+    )
+    variants: dict[str, list[ModelSpec]] = {}
+    for spec in analysis.models.values():
+        if spec.label not in BASELINES:
+            variants.setdefault(spec.name, []).append(spec)
+    for specs in variants.values():
+        if len(specs) <= _MOST_VARIANTS:
+            yield from (own for spec in specs for own in _model(plan, name, spec))
         else:
-            yield from _model(plan, name, setups[0])
-            others = some((setup.label for setup in setups[1:]), 3)
-            yield Sentence(f"{len(setups) - 1} more variants of it ({others}) are given in provenance.json")
-    visits = [own.cohort.visits[row] for row in own.roster.learners]
+            yield from _model(plan, name, specs[0])
+            others = some((spec.label for spec in specs[1:]), 3)
+            yield Sentence(f"{len(specs) - 1} more variants of it ({others}) are given in provenance.json")
+    visits = [analysis.cohort.visits[row] for row in analysis.included.training_rows]
     known = {column for visit in visits for column, value in visit.values.items() if value is not None}
     confounds = (
-        listed([column for column in own.models["confounds"].covariates if column in known]) or "nothing"
+        listed([column for column in analysis.models["confounds"].covariates if column in known]) or "nothing"
     )
     yield Sentence(
-        f"The baselines were {'the class frequencies' if own.classes else 'the median'} (dummy) and a "
-        f"penalised {'logistic' if own.classes else 'median'} regression on {confounds} (confounds)"
+        f"The baselines were {'the class frequencies' if analysis.classes else 'the median'} (dummy) and a "
+        f"penalised {'logistic' if analysis.classes else 'median'} regression on {confounds} (confounds)"
     )
     yield Sentence(
         "To test what EEG adds, each model's inner predictions were combined with those of confounds inside "
         "every training fold, and the combination was compared with the better baseline"
     )
-    if not own.classes:
+    if not analysis.classes:
         yield Sentence(
             "Prediction intervals (90%) were conformal, conditional on the true value, and calibrated on "
             "inner predictions of the training participants"
         )
-    if own.predicts_age:
-        curve = "a line" if own.analysis.gap_correction == "linear" else "a penalised spline"
+    if analysis.predicts_age:
+        curve = "a line" if analysis.options.gap_correction == "linear" else "a penalised spline"
         yield Sentence(
             f"Brain-age gaps were corrected for age by {curve} fitted on training participants only"
         )
@@ -165,45 +167,43 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
                 "with the more cautious of robust (HC2) and pooled standard errors and Bell-McCaffrey "
                 "degrees of freedom; p-values are of the normal scores of the ranks"
             )
-    if own.analysis.permutations:
+    if analysis.options.permutations:
         yield Sentence(
-            f"Models other than networks were tested against chance by {own.analysis.permutations:,} "
+            f"Models other than networks were tested against chance by {analysis.options.permutations:,} "
             "permutations of the classes"
         )
 
 
-def _model(plan: Plan, analysis: str, setup: ModelSetup) -> Iterator[Sentence]:
-    summary = cleandoc(type(setup.model).__doc__ or "").partition("\n\n")[0].replace("\n", " ")
-    text = f"Model {setup.label}" + f" ({setup.name})" * (setup.name != setup.label)
+def _model(plan: Plan, analysis: str, spec: ModelSpec) -> Iterator[Sentence]:
+    summary = cleandoc(type(spec.model).__doc__ or "").partition("\n\n")[0].replace("\n", " ")
+    text = f"Model {spec.label}" + f" ({spec.name})" * (spec.name != spec.label)
     text += f": {summary.removesuffix('.').replace('`', '')}" if summary else ""
-    yield Sentence(text, MODEL_SOURCES.get(setup.name, ()))
-    if setup.input:
-        what = _input(plan, setup.input, plan.analysis(analysis).roster.axes)
-        combat = ["johnson2007"] if setup.adjusting and setup.adjusting.harmonize else []
-        yield Sentence(f"It read {what.text}{_adjusted(setup.adjusting)}", [*what.cites, *combat])
-    if setup.members:
-        yield Sentence(f"It combined {listed([plan.models[analysis][own].label for own in setup.members])}")
-    if setup.log_target:
+    yield Sentence(text, MODEL_SOURCES.get(spec.name, ()))
+    if spec.input:
+        what = _input(plan, spec.input, plan.analysis(analysis).included.axes)
+        combat = ["johnson2007"] if spec.adjustment and spec.adjustment.harmonize else []
+        yield Sentence(f"It read {what.text}{_adjusted(spec.adjustment)}", [*what.cites, *combat])
+    if spec.members:
+        yield Sentence(f"It combined {listed([plan.models[analysis][own].label for own in spec.members])}")
+    if spec.log_target:
         yield Sentence("It learned the logarithm of the target")
     said = {"input", "harmonize", "norm", "members", "model"}
-    if options := without_paths(
-        setup.model.options.model_dump(mode="json", exclude_unset=True, exclude=said)
-    ):
+    if options := without_paths(spec.model.options.model_dump(mode="json", exclude_unset=True, exclude=said)):
         given = [f"{key} = {json.dumps(value, ensure_ascii=False)}" for key, value in options.items()]
         yield Sentence("Its options were " + listed(given).replace('"', ""))
 
 
-def _adjusted(adjusting: Adjusting | None) -> str:
-    if adjusting is None:
+def _adjusted(adjustment: AdjustmentOptions | None) -> str:
+    if adjustment is None:
         return ""
-    combat = "ComBat's shift of each site" if adjusting.hidden else "ComBat"
+    combat = "ComBat's shift of each site" if adjustment.hidden else "ComBat"
     ranks = (
-        f", as quantile ranks under a norm over age (family {adjusting.family})" if adjusting.family else ""
+        f", as quantile ranks under a norm over age (family {adjustment.family})" if adjustment.family else ""
     )
-    return f", after {combat}" * adjusting.harmonize + ranks
+    return f", after {combat}" * adjustment.harmonize + ranks
 
 
-def _input(plan: Plan, item: Input, axes: dict[str, State]) -> Sentence:
+def _input(plan: Plan, item: InputSpec, axes: dict[str, State]) -> Sentence:
     (text, cites), own = input_words(item.name), axes[item.id]
     text += input_details(item.name, plan.study.features, own)
     if item.name == "features":

@@ -8,7 +8,7 @@ from eegspan.errors import InputError
 from eegspan.io.store import State, read_json
 from eegspan.plan import outputs
 from eegspan.plan.extras.extra import Extra
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.study_plan import Plan
 from eegspan.publishing.anonymous import public_provenance
 from eegspan.publishing.demographics import demographics, flow
@@ -51,7 +51,7 @@ def publication_record(
 
 def read_finished(results: Path) -> State:
     """The record, if the folder still holds exactly the results that it describes."""
-    path = outputs.publication(Layout(results))
+    path = outputs.publication(ResultsLayout(results))
     if not results.is_dir():
         raise InputError(f"There is no folder {results}. Give the folder that the study names as `results`.")
     if not path.exists():

@@ -1,10 +1,10 @@
 """The tables of who took part, arranged for reading."""
 
 from eegspan.io.store import State
-from eegspan.report.layouts import MISSING, Cell, Layout
+from eegspan.report.layouts import MISSING, Cell, TableLayout
 
 
-def demographics_layout(rows: list[State]) -> Layout:
+def demographics_layout(rows: list[State]) -> TableLayout:
     def cells(row: State) -> list[Cell]:
         age = span = MISSING
         if row["age_mean"] is not None:
@@ -17,12 +17,12 @@ def demographics_layout(rows: list[State]) -> Layout:
         ]
 
     header = ["Data set", "Group", "Participants", "Sites", "Age, mean ± SD", "Age range", "Sex"]
-    return Layout(header, [False] * 2 + [True] * 4 + [False], {"": [cells(row) for row in rows]})
+    return TableLayout(header, [False] * 2 + [True] * 4 + [False], {"": [cells(row) for row in rows]})
 
 
-def flow_layout(rows: list[State]) -> Layout:
+def flow_layout(rows: list[State]) -> TableLayout:
     panels: dict[str, list[list[Cell]]] = {}
     for row in rows:
         cells = [Cell(row["step"]), Cell(f"{row['count']:,}"), Cell(f"{row['participants']:,}")]
         panels.setdefault(row["stage"], []).append(cells)
-    return Layout(["Step", "Count", "Participants"], [False, True, True], panels)
+    return TableLayout(["Step", "Count", "Participants"], [False, True, True], panels)

@@ -22,14 +22,14 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     header: list[str]
     numeric: list[bool]
     panels: dict[str, list[list[Cell]]]
     """Rows by the title of their panel, which may be empty."""
 
 
-def metrics_layout(metrics: pd.DataFrame, floors: pd.DataFrame) -> Layout:
+def metrics_layout(metrics: pd.DataFrame, floors: pd.DataFrame) -> TableLayout:
     """Models down and metrics across, once over folds and once pooled, and last the ``floors``."""
     over_folds = {model: [Cell(model)] for model in metrics["model"].unique()}
     pooled = {model: [Cell(model)] for model in over_folds}
@@ -44,7 +44,7 @@ def metrics_layout(metrics: pd.DataFrame, floors: pd.DataFrame) -> Layout:
             bounds = interval(row.ci_low, row.ci_high, digits)
             over_folds[row.Index].append(Cell(fixed(row.mean, digits) + spread, row.mean == best_mean))
             pooled[row.Index].append(Cell(fixed(row.pooled, digits), row.pooled == best_pooled, bounds))
-    return Layout(
+    return TableLayout(
         ["Model", *(METRIC_NAMES.get(name, name) for name in names)],
         [False] + [True] * len(names),
         {
@@ -54,7 +54,7 @@ def metrics_layout(metrics: pd.DataFrame, floors: pd.DataFrame) -> Layout:
     )
 
 
-def comparisons_layout(comparisons: pd.DataFrame) -> Layout:
+def comparisons_layout(comparisons: pd.DataFrame) -> TableLayout:
     """A row per pair, with q in bold where it is below the false discovery rate."""
     metric = next(iter(comparisons["metric"]), "")
     digits = decimals(metric, comparisons["difference"]) if metric in ERRORS else 3
@@ -72,10 +72,10 @@ def comparisons_layout(comparisons: pd.DataFrame) -> Layout:
     ]
     difference = f"{METRIC_NAMES.get(metric, metric)}, A − B"
     header = ["Model A", "Model B", difference, "95% interval", "t", "p", "q"]
-    return Layout(header, [False] * 2 + [True] * 5, {"": rows})
+    return TableLayout(header, [False] * 2 + [True] * 5, {"": rows})
 
 
-def plain_layout(frame: pd.DataFrame) -> Layout:
+def plain_layout(frame: pd.DataFrame) -> TableLayout:
     """A column for each of the frame's, but an interval joins the value that it follows."""
     names = [str(name) for name in frame.columns]
     header, numeric, columns = [], [], []
@@ -93,7 +93,7 @@ def plain_layout(frame: pd.DataFrame) -> Layout:
             columns.append(_plain(column))
             header.append(heading(name))
         numeric.append(pd.api.types.is_numeric_dtype(column.dtype))
-    return Layout(header, numeric, {"": [list(row) for row in zip(*columns, strict=True)]})
+    return TableLayout(header, numeric, {"": [list(row) for row in zip(*columns, strict=True)]})
 
 
 def decimals(metric: str, values: pd.Series) -> int:

@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-from eegspan.report.layouts import Cell, Layout
+from eegspan.report.layouts import Cell, TableLayout
 
 _LINES_PER_PAGE = 46
 _GREEK = {
@@ -51,7 +51,7 @@ def escape_markdown(text: str) -> str:
     return escaped.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
-def to_latex(layout: Layout, caption: str, label: str = "") -> str:
+def to_latex(layout: TableLayout, caption: str, label: str = "") -> str:
     """A float cannot break across pages, so a long table becomes several under one number."""
     pages: list[list[str]] = [[]]
     for title, rows in layout.panels.items():
@@ -86,7 +86,7 @@ def to_latex(layout: Layout, caption: str, label: str = "") -> str:
     return "\n".join([*lines, ""])
 
 
-def to_markdown(layout: Layout, caption: str) -> str:
+def to_markdown(layout: TableLayout, caption: str) -> str:
     lines = [f"Table: {escape_markdown(caption)}"]
     for title, rows in layout.panels.items():
         if title:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from eegspan.report.layouts import Layout
+    from eegspan.report.layouts import TableLayout
 
 
 @dataclass(frozen=True)
@@ -52,4 +52,4 @@ class Overview:
     """Reasons to doubt the results. They stand above the answer."""
     analyses: list[AnalysisOverview] = field(default_factory=list)
     norms: list[NormOverview] = field(default_factory=list)
-    demographics: "Layout | None" = None
+    demographics: "TableLayout | None" = None

@@ -11,7 +11,7 @@ import pandas as pd
 
 from eegspan.evaluation.predictions import is_classification
 from eegspan.io.atomic import whole_file, write_text
-from eegspan.report.layouts import MISSING, Layout, comparisons_layout, metrics_layout, plain_layout
+from eegspan.report.layouts import MISSING, TableLayout, comparisons_layout, metrics_layout, plain_layout
 from eegspan.report.markup import to_latex, to_markdown
 
 TEXT_COLUMNS = (
@@ -75,7 +75,7 @@ def write_summary(path: Path, frame: pd.DataFrame, caption: str) -> None:
     write_beside(path, plain_layout(frame), caption)
 
 
-def write_beside(path: Path, layout: Layout, caption: str) -> None:
+def write_beside(path: Path, layout: TableLayout, caption: str) -> None:
     """LaTeX and Markdown, beside the TSV file ``path``."""
     write_text(path.with_suffix(".tex"), to_latex(layout, caption, f"tab:{path.stem}"))
     write_text(path.with_suffix(".md"), to_markdown(layout, caption))

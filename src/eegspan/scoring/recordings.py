@@ -12,7 +12,7 @@ from eegspan.jobs import features, preprocess
 from eegspan.jobs.shared.quality_rows import excluded_row, quality_row
 from eegspan.jobs.shared.stacks import Part, Stack, cohort_index
 from eegspan.plan.cohort import Cohort
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.recordings import Recordings
 from eegspan.plan.study_plan import Plan
 from eegspan.scoring.stored import StoredStudy
@@ -30,7 +30,7 @@ class ScoringPlan(Plan):
         self.study = Study.model_construct(
             results=scratch, seed=stored.catalogue["seed"], datasets={name: dataset}, features=stored.features
         )
-        self.layout, self.inputs = Layout(scratch), {name: stored.inputs}
+        self.layout, self.inputs = ResultsLayout(scratch), {name: stored.inputs}
         self.data = Recordings(self.study, name, dataset, stored.inputs)
         self.recordings = {name: self.data}
 
@@ -66,7 +66,7 @@ def gather(plan: ScoringPlan, enrolment: Enrolment) -> tuple[Cohort, list[State]
     return cohort_of(layout, visits, stacks), quality
 
 
-def cohort_of(layout: Layout, visits: Sequence[Visit], stacks: dict[str, Stack]) -> Cohort:
+def cohort_of(layout: ResultsLayout, visits: Sequence[Visit], stacks: dict[str, Stack]) -> Cohort:
     return Cohort(layout, cohort_index(visits, stacks, assignments={}))
 
 

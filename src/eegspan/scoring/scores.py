@@ -13,7 +13,7 @@ from eegspan.scoring.analysis import predict
 from eegspan.scoring.findings import Findings, beyond_training
 from eegspan.scoring.norm import deviate
 from eegspan.scoring.stored import StoredStudy
-from eegspan.study.setups import Input, recipe_label
+from eegspan.study.specs import InputSpec, recipe_label
 
 
 class Scores:
@@ -74,7 +74,7 @@ class Scores:
             (table["predicted"].notna() & ~table["model"].isin(BASELINES)).any() for table in tables
         )
 
-    def _add_findings(self, name: str, findings: Findings, about: State, inputs: Sequence[Input]) -> None:
+    def _add_findings(self, name: str, findings: Findings, about: State, inputs: Sequence[InputSpec]) -> None:
         """Flag where each visit lies beyond what this analysis or norm was trained on."""
         training, recipes = about["training"], {recipe_label(item.recipe) for item in inputs}
         sources = [

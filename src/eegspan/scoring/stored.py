@@ -13,11 +13,10 @@ from eegspan.features.specs import FeatureOptions, WindowSpec
 from eegspan.io.store import State, read_state
 from eegspan.jobs.catalogue import CATALOGUE
 from eegspan.models.base import Model
-from eegspan.plan.layout import Layout
-from eegspan.plan.slot import Slot
+from eegspan.plan.layout import JobOutput, ResultsLayout
 from eegspan.study.datasets import BidsData
 from eegspan.study.model_choice import choose_model
-from eegspan.study.setups import Input
+from eegspan.study.specs import InputSpec
 from eegspan.study.values import AnyRecipe
 
 _FINISH = "Run the study to its end, without a target such as `tables`, and score again."
@@ -30,7 +29,7 @@ class StoredModel:
     about: State
     state: State
     model: Model
-    input: Input | None
+    input: InputSpec | None
 
 
 @dataclass(frozen=True)
@@ -45,21 +44,21 @@ class StoredAnalysis:
 class StoredNorm:
     about: State
     state: State
-    input: Input
+    input: InputSpec
 
 
 class StoredStudy:
     """``from_tables`` names the analyses and norms that are left out, since they never saw a recording."""
 
     def __init__(self, results: Path) -> None:
-        self._layout = layout = Layout(results)
+        self._layout = layout = ResultsLayout(results)
         if not results.is_dir():
             raise InputError(f"There is no folder {results}. Give the `results` folder of a finished study.")
         if not any(layout.final().folder.glob("*.done")):
             raise InputError(f"{results} holds no finished final fits. {_FINISH}")
         self.catalogue = catalogue = read_state(layout.final().folder / CATALOGUE)
         for folder, key in catalogue["contemporaries"].items():
-            if (record := Slot(results / folder).last_record()) and record["key"] != key:
+            if (record := JobOutput(results / folder).last_record()) and record["key"] != key:
                 raise self._stale(results / folder)
         analyses, norms = (
             {name: about for name, about in catalogue[kind].items() if self._saw_recordings(about)}
@@ -91,7 +90,7 @@ class StoredStudy:
         }
 
     @property
-    def inputs(self) -> list[Input]:
+    def inputs(self) -> list[InputSpec]:
         wanted = [norm.input for norm in self.norms.values()]
         wanted += [own.input for each in self.analyses.values() for own in each.models.values() if own.input]
         return list({item.id: item for item in wanted}.values())
@@ -130,15 +129,15 @@ class StoredStudy:
             about, state, chosen.model, self._input(about["input"]) if about["input"] else None
         )
 
-    def _state(self, slot: Slot, about: State) -> State:
-        if not Path(slot.marker(about["key"])).exists():
-            raise self._stale(slot.folder)
-        return read_state(slot.folder / "model.json")
+    def _state(self, job_output: JobOutput, about: State) -> State:
+        if not Path(job_output.marker(about["key"])).exists():
+            raise self._stale(job_output.folder)
+        return read_state(job_output.folder / "model.json")
 
-    def _input(self, stored: State) -> Input:
+    def _input(self, stored: State) -> InputSpec:
         with self._understood():
             window = stored["window"] and WindowSpec.model_validate(stored["window"])
-            return Input(stored["name"], TypeAdapter(AnyRecipe).validate_python(stored["recipe"]), window)
+            return InputSpec(stored["name"], TypeAdapter(AnyRecipe).validate_python(stored["recipe"]), window)
 
     def _stale(self, folder: Path) -> InputError:
         return InputError(

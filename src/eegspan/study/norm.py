@@ -6,7 +6,7 @@ from pydantic import Field, field_validator, model_validator
 
 from eegspan.errors import suggest
 from eegspan.norms.family_names import FAMILIES
-from eegspan.norms.options import Adjusting
+from eegspan.norms.options import AdjustmentOptions
 from eegspan.study.values import Columns, Filter, Section, Text, Texts
 
 MOST_CHARTS = 12
@@ -63,10 +63,10 @@ class Norm(Section):
 
     def columns(self) -> set[str]:
         """The participants' columns to read. ``group`` only labels results, and need not exist."""
-        return {*self.reference, *self.adjusting().fit_covariates, "group"}
+        return {*self.reference, *self.adjustment().fit_covariates, "group"}
 
-    def adjusting(self) -> Adjusting:
-        return Adjusting(
+    def adjustment(self) -> AdjustmentOptions:
+        return AdjustmentOptions(
             self.harmonize,
             self.family,
             norm_covariates=tuple(dict.fromkeys(self.covariates)),

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from eegspan.digest import derive_seed
 from eegspan.errors import InputError, some
-from eegspan.folds import NEVER_HELD_OUT, Person, deal_folds, hold_out_share, join_smallest
+from eegspan.folds import NEVER_HELD_OUT, Person, hold_out_share, join_smallest, stratified_folds
 from eegspan.io.assignments import Assignment
 from eegspan.io.participants import Value, match_ids
 from eegspan.study.schema import CrossValidation
@@ -50,7 +50,7 @@ class Splits:
 
     def folds(self, repeat: int) -> dict[Person, int]:
         if repeat not in self._folds:
-            self._folds[repeat] = self._checked(repeat, self._deal(repeat))
+            self._folds[repeat] = self._checked(repeat, self._folds_by_site(repeat))
         return self._folds[repeat]
 
     def listed_folds(self, repeat: int) -> dict[Person, int]:
@@ -113,7 +113,7 @@ class Splits:
     def _in_reach(self, visit: Visit, repeat: int, fold: int) -> bool:
         return not self._cv.within or self.level(visit) == self._level_of_fold[repeat, fold]
 
-    def _deal(self, repeat: int) -> dict[Person, int]:
+    def _folds_by_site(self, repeat: int) -> dict[Person, int]:
         cv, seed = self._cv, derive_seed(self._seed, "folds", repeat)
         if cv.by:
             return {person: self._levels[level] for person, level in self._level_of.items()}
@@ -138,7 +138,7 @@ class Splits:
                     f"{len(strata)} to cross-validate{f' at {level}' if level else ''}. Lower `folds`, or "
                     "change `train_on`."
                 )
-            dealt = deal_folds(strata, cv.folds, seed)
+            dealt = stratified_folds(strata, cv.folds, seed)
             folds |= {person: number * cv.folds + fold for person, fold in dealt.items()}
         return folds
 

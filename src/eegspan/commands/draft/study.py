@@ -131,8 +131,10 @@ def _analysis(name: str, target: Target, visits: Sequence[Visit], train_on: Filt
         train_on = {target.column: list(target.sizes)}
     if train_on:
         lines.append(f"train_on: {_mapping(train_on)}")
-    learners = [each for each in visits if each.values[target.column] is not None and matches(each, train_on)]
-    options = "{harmonize: true}" if _has_sites(learners) else "{}"
+    training_rows = [
+        each for each in visits if each.values[target.column] is not None and matches(each, train_on)
+    ]
+    options = "{harmonize: true}" if _has_sites(training_rows) else "{}"
     models = [f"{model}: {options}" for model in ("bandpower", "riemann" if target.sizes else "kmer")]
     lines += [f"cv: {{folds: {target.folds}}}", "models:", *indented([*models, "#eegnet: {}"])]
     return [f"{scalar(name)}:", *indented(lines)]

@@ -89,8 +89,8 @@ def _target(visits: Sequence[Visit], column: str, note: ColumnNote) -> Target | 
     sizes = {level: size for level, size in sorted(everyone.items()) if size >= fewest}
     if not 2 <= len(sizes) <= _MOST_CLASSES or 2 * sum(sizes.values()) < len(held):
         return None
-    learners = {person for person, value in held if as_text(value) in sizes}
-    folds = _count_folds(len(learners), min(_FOLDS, *sizes.values()))
+    training_rows = {person for person, value in held if as_text(value) in sizes}
+    folds = _count_folds(len(training_rows), min(_FOLDS, *sizes.values()))
     controls = tuple(level for level in sizes if _names_controls(level, note.levels.get(level, ""), grouping))
     rare = tuple(sorted(everyone.keys() - sizes))
     some_are_not = len(controls) < len(everyone)

@@ -23,22 +23,22 @@ from eegspan.report.figures.channel import draw_channels, draw_maps
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own, seed = plan.analysis(name), derive_seed(plan.study.seed, "bootstrap")
-    floors = floor_predictions(plan, own)
+    analysis, seed = plan.analysis(name), derive_seed(plan.study.seed, "bootstrap")
+    floors = floor_predictions(plan, analysis)
     floor, metrics = floor_scores(floors), shown_metrics(floors)
     by_column = {
-        column: level_floors(floors, values_of(own.cohort, floors, column))
+        column: level_floors(floors, values_of(analysis.cohort, floors, column))
         for column in subgroup_columns(plan, name)
     }
     overall, by_level = [], []
     for model in per_channel_models(plan, name):
-        label, predictions = own.models[model].label, _by_channel(plan, own, model)
+        label, predictions = analysis.models[model].label, _by_channel(plan, analysis, model)
         for channel, rows in held_out(predictions).items():
             overall.append(
-                {"model": label, "channel": channel} | brief_scores(rows, seed, own.by_site) | floor
+                {"model": label, "channel": channel} | brief_scores(rows, seed, analysis.by_site) | floor
             )
         for column, of_levels in by_column.items():
-            scores = level_scores(predictions, values_of(own.cohort, predictions, column))
+            scores = level_scores(predictions, values_of(analysis.cohort, predictions, column))
             by_level.append(
                 scores.assign(channel=scores["model"], model=label, by=column).join(of_levels, "level")
             )
@@ -47,19 +47,22 @@ def run(plan: Plan, name: str, output: Output) -> None:
     output.table("channels", table)
     output.table("channels_subgroups", subgroups)
     draw_channels(output.figure("channels"), table, metrics[:2], output.simulated)
-    mapped = metrics[0] if own.classes else "r2"
+    mapped = metrics[0] if analysis.classes else "r2"
     draw_maps(output.figure("scalp"), table, subgroups.query("by == 'sex'"), mapped, output.simulated)
 
 
-def _by_channel(plan: Plan, own: AnalysisPlan, model: str) -> pd.DataFrame:
+def _by_channel(plan: Plan, analysis: AnalysisPlan, model: str) -> pd.DataFrame:
     """A table like the analysis's predictions, with channels for models."""
     outputs: dict[str, Outputs] = defaultdict(dict)
-    for split in own.splits.all():
-        state, sample = read_fit(plan, own.name, model, *split), own.sample(model, own.to_predict(*split))
+    for split in analysis.splits.all():
+        state, sample = (
+            read_fit(plan, analysis.name, model, *split),
+            analysis.sample(model, analysis.to_predict(*split)),
+        )
         for channel, learned in single_channels(state["learned"]).items():
-            columns = predict_columns(own.models[model].model, {**state, "learned": learned}, sample)
+            columns = predict_columns(analysis.models[model].model, {**state, "learned": learned}, sample)
             # The interval is that of the mean over channels.
             outputs[channel][split] = {key: columns[key] for key in columns if key not in ("lower", "upper")}
-    if own.balances:
-        outputs = {channel: balanced_outputs(own, model, fits) for channel, fits in outputs.items()}
-    return table_of(own, outputs)
+    if analysis.balances:
+        outputs = {channel: balanced_outputs(analysis, model, fits) for channel, fits in outputs.items()}
+    return table_of(analysis, outputs)

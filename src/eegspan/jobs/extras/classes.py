@@ -21,8 +21,8 @@ from eegspan.report.tables import read_predictions
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own = plan.analysis(name)
-    classes, balance = ordered_classes(own.classes), own.analysis.balance
+    analysis = plan.analysis(name)
+    classes, balance = ordered_classes(analysis.classes), analysis.options.balance
     by_model = held_out(read_predictions(plan.layout.table(f"{name}_predictions")))
     output.table("confusion", pd.concat(_confusion(model, rows, classes) for model, rows in by_model.items()))
 
@@ -30,7 +30,7 @@ def run(plan: Plan, name: str, output: Output) -> None:
     del by_model["dummy"]
     seed = derive_seed(plan.study.seed, "bootstrap")
     scores = [
-        {"model": model, **brier_score(rows, classes, balance, seed, own.by_site)}
+        {"model": model, **brier_score(rows, classes, balance, seed, analysis.by_site)}
         for model, rows in by_model.items()
     ]
     output.table("brier", pd.DataFrame(scores))

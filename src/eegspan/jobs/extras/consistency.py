@@ -14,13 +14,13 @@ from eegspan.features.arrays import compute_array
 from eegspan.folds import shuffled
 from eegspan.io.derivative import derivative_path, read_derivative
 from eegspan.io.store import State
-from eegspan.jobs.shared.occasions import Occasion, holding_out, on_axes, predict_occasions
+from eegspan.jobs.shared.measurements import Measurement, holding_out, on_axes, predict_measurements
 from eegspan.jobs.shared.output import Output
 from eegspan.plan.code import code_digest
 from eegspan.plan.extras.traits import recorded_rows, vector_models
 from eegspan.plan.study_plan import Plan
 from eegspan.recording import Recording
-from eegspan.study.setups import Input, recipe_label
+from eegspan.study.specs import InputSpec, recipe_label
 
 log = logging.getLogger(__name__)
 
@@ -29,11 +29,11 @@ SEGMENTS = 5
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own, rows = plan.analysis(name), _chosen_rows(plan, name)
-    inputs = {key: setup.input for key, setup in vector_models(plan, name).items() if setup.input}
+    analysis, rows = plan.analysis(name), _chosen_rows(plan, name)
+    inputs = {key: spec.input for key, spec in vector_models(plan, name).items() if spec.input}
     key = digest(
         rows,
-        [[model, own.prediction_key(model)] for model in inputs],
+        [[model, analysis.prediction_key(model)] for model in inputs],
         plan.cohort_key,
         code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.study.")),
     )
@@ -42,7 +42,7 @@ def run(plan: Plan, name: str, output: Output) -> None:
         log.info(line)
     table = [
         {
-            "model": own.models[model].label,
+            "model": analysis.models[model].label,
             "n": len(scores := found["scores"]),
             "segment_seconds": found["seconds"],
             **icc(scores[:, 1:]),
@@ -73,32 +73,36 @@ def _chosen_rows(plan: Plan, name: str) -> list[int]:
     ]
 
 
-def _predict(plan: Plan, name: str, inputs: dict[str, Input], rows: list[int]) -> State:
+def _predict(plan: Plan, name: str, inputs: dict[str, InputSpec], rows: list[int]) -> State:
     """For each model, (people, 1 + segments) predictions, of which the first is from all their data."""
-    own, sources, found = plan.analysis(name), recorded_rows(plan, name), {}
+    analysis, sources, found = plan.analysis(name), recorded_rows(plan, name), {}
     left_out = []
     for item in {item.id: item for item in inputs.values()}.values():
-        people, seconds, axes = [], [], own.roster.axes[item.id]
+        people, seconds, axes = [], [], analysis.included.axes[item.id]
         for row in rows:
-            recording = _longest_recording(plan, item, own.cohort.visits[row].dataset, sources[row])
+            recording = _longest_recording(plan, item, analysis.cohort.visits[row].dataset, sources[row])
             options = getattr(plan.study.features, item.name)
             try:
                 arrays = [compute_array(segment, item.name, options) for segment in segments(recording)]
             except UnusableRecording as fault:
-                left_out.append(f"Left out {own.cohort.visits[row].participant_id}: in a segment, {fault}")
+                left_out.append(
+                    f"Left out {analysis.cohort.visits[row].participant_id}: in a segment, {fault}"
+                )
                 continue
-            whole = own.cohort.sample([row], (), item, axes).values[0]
+            whole = analysis.cohort.sample([row], (), item, axes).values[0]
             values = [whole, *(on_axes(array.values, array.axes, axes) for array in arrays)]
-            if len(complete := [Occasion(row, each) for each in values if each is not None]) == len(values):
+            if len(complete := [Measurement(row, each) for each in values if each is not None]) == len(
+                values
+            ):
                 people.append(complete)
                 seconds.append(2 * recording.usable_seconds / (SEGMENTS + 1))
         for model in (model for model, other in inputs.items() if other.id == item.id):
-            scores = predict_occasions(plan, name, model, people)
+            scores = predict_measurements(plan, name, model, people)
             found[model] = {"scores": scores, "seconds": np.median(seconds) if seconds else None}
     return {"models": [found[model] for model in inputs], "left_out": left_out}
 
 
-def _longest_recording(plan: Plan, item: Input, dataset: str, names: Sequence[str]) -> Recording:
+def _longest_recording(plan: Plan, item: InputSpec, dataset: str, names: Sequence[str]) -> Recording:
     recipe = recipe_label(item.recipe)
     records = {name: plan.layout.features(recipe, dataset, name).record() for name in names}
     usable = [name for name in sorted(records) if item.stem in records[name]["inputs"]]

@@ -14,10 +14,10 @@ from eegspan.report.tables import read_predictions
 def run(plan: Plan, name: str, output: Output) -> None:
     by_model = held_out(read_predictions(plan.layout.table(f"{name}_predictions")))
     del by_model["dummy"]
-    own, groups = plan.analysis(name), {}
-    folders = {setup.label: model for model, setup in own.models.items()}
+    analysis, groups = plan.analysis(name), {}
+    folders = {spec.label: model for model, spec in analysis.models.items()}
     for label, rows in by_model.items():
-        means = {split: fit_mean(plan, name, folders[label], *split) for split in own.splits.all()}
+        means = {split: fit_mean(plan, name, folders[label], *split) for split in analysis.splits.all()}
         splits = zip(rows["repeat"], rows["fold"], strict=True)
         groups[label] = extreme_groups(rows, np.array([means[split] for split in splits]))
     output.table("extremes", table := extremes_table(groups))

@@ -12,8 +12,8 @@ _UNTESTED = {"gap": "Not tested: the raw gap depends on age."}
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own, predictions = plan.analysis(name), read_predictions(plan.layout.table(f"{name}_predictions"))
-    scores = scores_by_person(own, predictions, ["gap", "gap_corrected"])
+    analysis, predictions = plan.analysis(name), read_predictions(plan.layout.table(f"{name}_predictions"))
+    scores = scores_by_person(analysis, predictions, ["gap", "gap_corrected"])
     # A baseline's corrected gap is only the small difference between folds, which a test would take for real.
     scores = scores[~scores["model"].isin(FLOORS) | (scores["model"] == "dummy") & (scores["score"] == "gap")]
     order = {model: index for index, model in enumerate(predictions["model"].unique())}

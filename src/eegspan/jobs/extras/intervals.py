@@ -10,9 +10,9 @@ from eegspan.report.tables import read_predictions
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own, predictions = plan.analysis(name), read_predictions(plan.layout.table(f"{name}_predictions"))
+    analysis, predictions = plan.analysis(name), read_predictions(plan.layout.table(f"{name}_predictions"))
     seed = derive_seed(plan.study.seed, "bootstrap")
     # The dummy's interval is the whole range, which `confounds` seldom narrows: one floor is enough.
-    table = coverage_table(predictions[predictions["model"] != FLOORS[0]], seed, own.by_site)
+    table = coverage_table(predictions[predictions["model"] != FLOORS[0]], seed, analysis.by_site)
     output.table("intervals", table)
-    draw_interval_coverage(output.figure("intervals"), table, own.analysis.target, output.simulated)
+    draw_interval_coverage(output.figure("intervals"), table, analysis.options.target, output.simulated)

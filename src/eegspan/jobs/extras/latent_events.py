@@ -22,23 +22,25 @@ from eegspan.report.figures.event import draw_group_graphs, draw_rate_densities
 _ANCHORS = 8
 
 
-def run(plan: Plan, analysis: str, output: Output) -> None:
-    own, model = plan.analysis(analysis), first_lerd(plan, analysis)
+def run(plan: Plan, analysis_name: str, output: Output) -> None:
+    analysis, model = plan.analysis(analysis_name), first_lerd(plan, analysis_name)
     assert model is not None
-    rows = sorted({row for split in own.splits.all() for row in own.to_predict(*split)})
+    rows = sorted({row for split in analysis.splits.all() for row in analysis.to_predict(*split)})
     code = code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.evaluation."))
-    key = digest(model, own.prediction_key(model), code)
-    measured = output.cached(key, lambda: _measure(plan, analysis, model, rows))
-    channels = list(own.sample(model, rows[:1]).axes["channel"])
+    key = digest(model, analysis.prediction_key(model), code)
+    measured = output.cached(key, lambda: _measure(plan, analysis_name, model, rows))
+    channels = list(analysis.sample(model, rows[:1]).axes["channel"])
 
-    people = identities(own.cohort, rows)
+    people = identities(analysis.cohort, rows)
     people["group"] = (
-        [own.targets[row] or "unknown" for row in rows] if own.classes else groups_of(own, rows)["group"]
+        [analysis.targets[row] or "unknown" for row in rows]
+        if analysis.classes
+        else groups_of(analysis, rows)["group"]
     )
     rates = pd.DataFrame(measured["rates"], columns=[f"rate_{channel}" for channel in channels])
-    output.table("events", with_sessions(people.join(rates), own.cohort, rows))
+    output.table("events", with_sessions(people.join(rates), analysis.cohort, rows))
 
-    described = people_of(own, rows).assign(group=people["group"])
+    described = people_of(analysis, rows).assign(group=people["group"])
     # So that everyone counts once, they stay in the first group that they are known to be in.
     known = described["group"].where(described["group"] != "unknown")
     first = known.groupby(described["person"]).transform("first").fillna("unknown")
@@ -48,14 +50,14 @@ def run(plan: Plan, analysis: str, output: Output) -> None:
         # Where the class is sex or site, that is what is compared.
         given = members.groupby("person").agg(OVER_VISITS)
         covariates[str(group)] = (
-            given.drop(columns=own.analysis.target, errors="ignore") if own.classes else given
+            given.drop(columns=analysis.options.target, errors="ignore") if analysis.classes else given
         )
         means = {
             name: np.array([part[one].mean(axis=0) for one in visits]) for name, part in measured.items()
         }
         groups[str(group)] = GroupEvents(**means)
     edges = edge_table(groups, channels)
-    output.table("event_rates", rate_table(groups, channels, covariates, learned=bool(own.classes)))
+    output.table("event_rates", rate_table(groups, channels, covariates, learned=bool(analysis.classes)))
     output.table("event_edges", edges)
     output.table("event_graphs", graph_table(groups, edges))
     by_group = {group: events.rates for group, events in groups.items()}
@@ -63,7 +65,7 @@ def run(plan: Plan, analysis: str, output: Output) -> None:
     draw_group_graphs(output.figure("event_graphs"), edges, channels, output.simulated)
 
 
-def _measure(plan: Plan, analysis: str, model: str, rows: list[int]) -> State:
+def _measure(plan: Plan, analysis_name: str, model: str, rows: list[int]) -> State:
     """The readout of ``rows``, averaged over the fits that predict each.
 
     Fits differ in level by more than people do. All read the same anchors, and are shifted to agree there.
@@ -71,16 +73,16 @@ def _measure(plan: Plan, analysis: str, model: str, rows: list[int]) -> State:
     # Here, so that a cached result needs no torch.
     from eegspan.models.lerd.readout import read_out
 
-    own = plan.analysis(analysis)
-    network, splits = cast(NetworkModel, own.models[model].model), own.splits.all()
+    analysis = plan.analysis(analysis_name)
+    network, splits = cast(NetworkModel, analysis.models[model].model), analysis.splits.all()
     anchors = rows[:: -(-len(rows) // _ANCHORS)]
     totals: State = {}
     levels: State = {}
     counts = np.zeros(len(rows))
     for split in splits:
-        places = np.searchsorted(rows, wanted := own.to_predict(*split))
-        learned = read_fit(plan, analysis, model, *split)["learned"]
-        found = read_out(network, learned, own.sample(model, [*wanted, *anchors]).windows)
+        places = np.searchsorted(rows, wanted := analysis.to_predict(*split))
+        learned = read_fit(plan, analysis_name, model, *split)["learned"]
+        found = read_out(network, learned, analysis.sample(model, [*wanted, *anchors]).windows)
         for name, part in found._asdict().items():
             level = part[len(wanted) :].mean(axis=0)
             totals.setdefault(name, np.zeros((len(rows), *level.shape)))[places] += (

@@ -12,18 +12,18 @@ from eegspan.jobs.shared.output import Output
 from eegspan.plan.extras.networks import reading_modes
 from eegspan.plan.study_plan import Plan
 from eegspan.report.figures.mode import Modes, draw_mode_spectra, draw_modes
-from eegspan.study.setups import recipe_label
+from eegspan.study.specs import recipe_label
 
 _SECONDS = 32
 _PAPERS_CHANNELS = ("C3", "C4", "Cz", "F3", "F4")
 
 
-def run(plan: Plan, analysis: str, output: Output) -> None:
-    own = plan.analysis(analysis)
-    item = own.models[reading_modes(plan, analysis)[0]].input
+def run(plan: Plan, analysis_name: str, output: Output) -> None:
+    analysis = plan.analysis(analysis_name)
+    item = analysis.models[reading_modes(plan, analysis_name)[0]].input
     assert item and item.window
-    visit = own.cohort.visits[row := own.roster.learners[0]]
-    entry = own.cohort.entries(item)[row]
+    visit = analysis.cohort.visits[row := analysis.included.training_rows[0]]
+    entry = analysis.cohort.entries(item)[row]
     assert entry
     # A recording's features lie in a folder of its name, and this one is known to have windows.
     name, recipe = entry.where[0][0].split("/")[-2], recipe_label(item.recipe)

@@ -16,9 +16,9 @@ from eegspan.report.figures.calibration import draw_coverage, draw_worms
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own, scores, fitted = plan.norm(name), read_scores(plan, name), read_norm(plan, name)
+    norm, scores, fitted = plan.norm(name), read_scores(plan, name), read_norm(plan, name)
     assert fitted.norm is not None
-    z, person, subsets = fitted.informative(scores["z"]), np.array(own.persons), _subsets(own)
+    z, person, subsets = fitted.informative(scores["z"]), np.array(norm.persons), _subsets(norm)
     found = {subset: calibration(z[rows], person[rows]) for subset, rows in subsets.items()}
     summary = []
     for subset, rows in subsets.items():
@@ -31,33 +31,33 @@ def run(plan: Plan, name: str, output: Output) -> None:
 
     reasons = [fitted.norm.fallbacks_.get(feature) for feature in range(z.shape[1])]
     features = {
-        "feature": own.features,
+        "feature": norm.features,
         "family": fitted.norm.families_,
         "fallback": [reason and reason.partition(": ")[2] for reason in reasons],
         **dict(zip(STATISTICS, found["all", "all"], strict=True)),
     }
     output.table("features", pd.DataFrame(features))
-    output.table("participants", _participants(own, z, scores["age_ranges"]))
+    output.table("participants", _participants(norm, z, scores["age_ranges"]))
     draw_coverage(output.figure("calibration"), found, output.simulated)
-    charted = {own.features[feature]: z[own.first_in_reference, feature] for feature in own.charted}
+    charted = {norm.features[feature]: z[norm.first_in_reference, feature] for feature in norm.charted}
     draw_worms(output.figure("worms"), charted, output.simulated)
 
 
-def _subsets(own: NormPlan) -> dict[tuple[str, str], Indices]:
+def _subsets(norm: NormPlan) -> dict[tuple[str, str], Indices]:
     """The reference's rows: all, those of each site if there are several, and those of each band of age."""
-    rows = np.flatnonzero(own.in_reference)
-    sites, ages = np.array(own.column("site"))[rows], np.array(own.column("age"))[rows]
+    rows = np.flatnonzero(norm.in_reference)
+    sites, ages = np.array(norm.column("site"))[rows], np.array(norm.column("age"))[rows]
     by_site = {("site", site): rows[sites == site] for site in sorted(set(sites.tolist()))}
     by_age = {("age", label): rows[members] for label, members in age_bands(ages)}
     return {("all", "all"): rows, **(by_site if len(by_site) > 1 else {}), **by_age}
 
 
-def _participants(own: NormPlan, z: Floats, age_ranges: Floats) -> pd.DataFrame:
-    ages = np.array(own.column("age"))
-    table = identities(own.cohort, own.roster.rows).assign(
-        role=own.roles,
-        group=[group for _, group in own.groups],
-        site=own.column("site"),
+def _participants(norm: NormPlan, z: Floats, age_ranges: Floats) -> pd.DataFrame:
+    ages = np.array(norm.column("age"))
+    table = identities(norm.cohort, norm.included.rows).assign(
+        role=norm.roles,
+        group=[group for _, group in norm.groups],
+        site=norm.column("site"),
         age=ages,
         age_range=np.select([ages < age_ranges[:, 0], ages > age_ranges[:, 1]], ["below", "above"], "inside"),
         features=np.sum(~np.isnan(z), axis=1),
@@ -65,4 +65,4 @@ def _participants(own: NormPlan, z: Floats, age_ranges: Floats) -> pd.DataFrame:
         high=np.sum(z > EXTREME, axis=1),
         mean_abs_z=defined_mean(abs(z).T),
     )
-    return with_sessions(table, own.cohort, own.roster.rows)
+    return with_sessions(table, norm.cohort, norm.included.rows)

@@ -21,26 +21,26 @@ _SIZES = ["n_tested", "n_reference"]
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own = plan.norm(name)
-    z, person = read_norm(plan, name).informative(read_scores(plan, name)["z"]), np.array(own.persons)
+    norm = plan.norm(name)
+    z, person = read_norm(plan, name).informative(read_scores(plan, name)["z"]), np.array(norm.persons)
     measures = {"mean_z": z} | {
         side: np.where(np.isnan(z), np.nan, 100.0 * beyond)
         for side, beyond in {"low": z < -EXTREME, "high": z > EXTREME}.items()
     }
     tables, summary, maps = [], [], []
-    for role, group in sorted(set(own.groups), key=lambda pair: (pair[0], pair[1] is None, pair[1] or "")):
-        rows = np.array([pair == (role, group) for pair in own.groups])
+    for role, group in sorted(set(norm.groups), key=lambda pair: (pair[0], pair[1] is None, pair[1] or "")):
+        rows = np.array([pair == (role, group) for pair in norm.groups])
         # Without the members' own visits in the reference, so that the two sides are independent.
-        others = np.array(own.in_reference) & ~np.isin(person, person[rows])
+        others = np.array(norm.in_reference) & ~np.isin(person, person[rows])
         means = pd.DataFrame(
             {
                 key: pd.DataFrame(values[rows]).groupby(person[rows]).mean().mean()
                 for key, values in measures.items()
             }
         )
-        test, size = _compare(own, z, rows, others), len(set(person[rows]))
+        test, size = _compare(norm, z, rows, others), len(set(person[rows]))
         who = {"role": role, "group": group}
-        tables.append(pd.DataFrame({**who, "feature": own.features}).join([means, test]))
+        tables.append(pd.DataFrame({**who, "feature": norm.features}).join([means, test]))
         differs = test["q"] < FALSE_DISCOVERY_RATE
         counts = {
             f"features_{side}": (differs & (sign * test["difference"] > 0)).sum()
@@ -56,17 +56,19 @@ def run(plan: Plan, name: str, output: Output) -> None:
             maps.append(GroupMap(label, size, means["mean_z"].to_numpy(), differs.to_numpy()))
     output.table("groups", pd.DataFrame(summary).astype(dict.fromkeys([*counts, *_SIZES], "Int64")))
     output.table("group_deviations", pd.concat(tables))
-    item = own.setup.input
-    draw_group_maps(output.figure("group_maps"), maps, item.name, own.roster.axes[item.id], output.simulated)
+    item = norm.spec.input
+    draw_group_maps(
+        output.figure("group_maps"), maps, item.name, norm.included.axes[item.id], output.simulated
+    )
 
 
-def _compare(own: NormPlan, z: Floats, members: Mask, others: Mask) -> pd.DataFrame:
+def _compare(norm: NormPlan, z: Floats, members: Mask, others: Mask) -> pd.DataFrame:
     """A row per feature, from each person's first visit on either side."""
     rows = np.flatnonzero(members | others)
-    rows = rows[np.unique(np.array(own.persons)[rows], return_index=True)[1]]
-    names = (*COVARIATES, *own.options.covariates)
-    covariates = {name: [own.visits[row].values.get(name) for row in rows] for name in names}
-    test = group_difference(z[rows], members[rows], covariates, measured=vectors_of(own, rows.tolist())[0])
+    rows = rows[np.unique(np.array(norm.persons)[rows], return_index=True)[1]]
+    names = (*COVARIATES, *norm.options.covariates)
+    covariates = {name: [norm.visits[row].values.get(name) for row in rows] for name in names}
+    test = group_difference(z[rows], members[rows], covariates, measured=vectors_of(norm, rows.tolist())[0])
     table = pd.DataFrame(asdict(test))
     table.insert(2, "q", q_values(table["p"].dropna()))
     table[_SIZES] = table[_SIZES].astype("Int64").where(table["p"].notna())

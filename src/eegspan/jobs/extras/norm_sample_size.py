@@ -17,18 +17,18 @@ _MOST_FEATURES = 32
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own, seed = plan.norm(name), derive_seed(plan.study.seed, "subsamples")
-    draws = own.options.subsamples
+    norm, seed = plan.norm(name), derive_seed(plan.study.seed, "subsamples")
+    draws = norm.options.subsamples
 
     def compute() -> State:
-        x, columns = vectors_of(own, own.first_defining)
+        x, columns = vectors_of(norm, norm.first_defining)
         x = read_norm(plan, name).harmonized(x, columns)[:, evenly_spaced(x.shape[1], _MOST_FEATURES)]
-        held_out = np.array(own.folds)[own.first_defining] == 0
-        sizes, measures = consistency(own.setup.adjusting, x, columns, held_out, draws, seed)
+        held_out = np.array(norm.folds)[norm.first_defining] == 0
+        sizes, measures = consistency(norm.spec.adjustment, x, columns, held_out, draws, seed)
         return {"sizes": sizes, "measures": measures}
 
     code = code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.jobs.shared.output"))
-    found = output.cached(digest(own.key, draws, seed, code), compute)
+    found = output.cached(digest(norm.key, draws, seed, code), compute)
     table = pd.DataFrame(found["measures"].mean(axis=1).round(1), columns=list(MEASURES))
     table.insert(0, "participants", found["sizes"])
     output.table("sample_size", table)

@@ -18,10 +18,10 @@ _NO_OVERLAP = "Not tested: no site has enough people like those of the others, o
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own = plan.norm(name)
-    x, columns = vectors_of(own, own.first_in_reference)
+    norm = plan.norm(name)
+    x, columns = vectors_of(norm, norm.first_in_reference)
     stages = {"before": x, "after": read_norm(plan, name).harmonized(x, columns)}
-    sites, kept = columns["site"], {column: columns[column] for column in own.setup.adjusting.protected}
+    sites, kept = columns["site"], {column: columns[column] for column in norm.spec.adjustment.protected}
     tables, summary = [], []
     statistics: dict[str, Floats] = {}
     for test, covariates in {"given covariates": kept, "one-way": None}.items():
@@ -32,7 +32,7 @@ def run(plan: Plan, name: str, output: Output) -> None:
             else:
                 F = site_f(values, sites, covariates, smooth=("age",) if covariates else ())
                 p, note = np.full_like(F, np.nan), _AFTER if covariates else _ONE_WAY
-            table = pd.DataFrame({"test": test, "combat": stage, "feature": own.features, "F": F, "p": p})
+            table = pd.DataFrame({"test": test, "combat": stage, "feature": norm.features, "F": F, "p": p})
             table["q"] = q_values(table["p"].dropna())
             tables.append(table.assign(note=pd.Series(note, table.index).where(table["p"].isna())))
             statistics.setdefault(stage, F)
@@ -45,4 +45,4 @@ def run(plan: Plan, name: str, output: Output) -> None:
     output.table("site_effects", pd.DataFrame(summary, columns=headings).astype({"differing": "Int64"}))
     shown = int(np.nan_to_num(statistics["before"]).argmax())
     drawn = {stage: (values[:, shown], statistics[stage]) for stage, values in stages.items()}
-    draw_site_effects(output.figure("site_effects"), sites, own.features[shown], drawn, output.simulated)
+    draw_site_effects(output.figure("site_effects"), sites, norm.features[shown], drawn, output.simulated)

@@ -23,57 +23,59 @@ from eegspan.report.figures.prototype import Trajectory, draw_trajectories
 _TRAJECTORY_POINTS = 100
 
 
-def run(plan: Plan, analysis: str, output: Output) -> None:
-    own, models = plan.analysis(analysis), with_prototypes(plan, analysis)
-    fits = matched_fits(own, plan.study.seed)
+def run(plan: Plan, name: str, output: Output) -> None:
+    analysis, models = plan.analysis(name), with_prototypes(plan, name)
+    fits = matched_fits(analysis, plan.study.seed)
     key = digest(
-        [(model, own.prediction_key(model)) for model in models],
-        list(own.targets.values()),
-        [sorted(fits.get(row, ())) for row in own.roster.rows],
+        [(model, analysis.prediction_key(model)) for model in models],
+        list(analysis.targets.values()),
+        [sorted(fits.get(row, ())) for row in analysis.included.rows],
         code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.evaluation.")),
     )
-    measured = output.cached(key, lambda: {model: _measure(plan, analysis, model, fits) for model in models})
+    measured = output.cached(key, lambda: {model: _measure(plan, name, model, fits) for model in models})
 
-    rows, first_rows = own.roster.rows, own.to_predict(*own.splits.all()[0])
-    people = pd.concat([identities(own.cohort, rows), groups_of(own, rows)], axis=1)
-    people["true"] = np.array([own.targets[row] for row in rows], dtype=float)
+    rows, first_rows = analysis.included.rows, analysis.to_predict(*analysis.splits.all()[0])
+    people = pd.concat([identities(analysis.cohort, rows), groups_of(analysis, rows)], axis=1)
+    people["true"] = np.array([analysis.targets[row] for row in rows], dtype=float)
     shown = people.iloc[np.searchsorted(rows, first_rows)]
     tables, trajectories = [], {}
     for model in models:
-        label, result = own.models[model].label, measured[model]
-        table = with_sessions(people.assign(pae=result["errors"]), own.cohort, rows)
+        label, result = analysis.models[model].label, measured[model]
+        table = with_sessions(people.assign(pae=result["errors"]), analysis.cohort, rows)
         table.insert(0, "model", label)
         tables.append(table)
         trajectories[label] = Trajectory(result["along"], result["prototypes"], result["codes"])
     everyone = pd.concat(tables, ignore_index=True)
     output.table("alignment", everyone.drop(columns="reference"))
 
-    scores = scores_by_person(own, everyone, ["pae"]).assign(score="PAE")
+    scores = scores_by_person(analysis, everyone, ["pae"]).assign(score="PAE")
     output.table("alignment_tests", group_tests(scores))
     draw_violins(output.figure("alignment_groups"), scores, output.simulated)
-    draw_trajectories(output.figure("prototypes"), trajectories, shown, own.analysis.target, output.simulated)
+    draw_trajectories(
+        output.figure("prototypes"), trajectories, shown, analysis.options.target, output.simulated
+    )
 
 
-def _measure(plan: Plan, analysis: str, model: str, fits: dict[int, frozenset[Split]]) -> State:
-    """``errors`` for the roster's rows, and the first fit's picture."""
+def _measure(plan: Plan, name: str, model: str, fits: dict[int, frozenset[Split]]) -> State:
+    """``errors`` for the included rows, and the first fit's picture."""
     # Here, so that a cached result needs no torch.
     from eegspan.models.evanet.alignment import LatentSpace
 
-    own = plan.analysis(analysis)
-    network, rows = cast(NetworkModel, own.models[model].model), own.roster.rows
-    targets = np.array([own.targets[row] for row in rows], dtype=float)
+    analysis = plan.analysis(name)
+    network, rows = cast(NetworkModel, analysis.models[model].model), analysis.included.rows
+    targets = np.array([analysis.targets[row] for row in rows], dtype=float)
     totals, counts = np.zeros(len(rows)), np.zeros(len(rows))
     picture: State = {}
-    for split in own.splits.all():
-        space = LatentSpace(network, read_fit(plan, analysis, model, *split))
+    for split in analysis.splits.all():
+        space = LatentSpace(network, read_fit(plan, name, model, *split))
         # The picture shows everyone whom its fit did not learn from.
-        wanted = [row for row in own.to_predict(*split) if not picture or split in fits[row]]
+        wanted = [row for row in analysis.to_predict(*split) if not picture or split in fits[row]]
         places, counted = np.searchsorted(rows, wanted), np.array([split in fits[row] for row in wanted])
-        errors, codes = space.align(own.sample(model, wanted).windows, targets[places])
+        errors, codes = space.align(analysis.sample(model, wanted).windows, targets[places])
         totals[places] += errors * counted
         counts[places] += counted
         if not picture:
-            trained = targets[np.searchsorted(rows, own.fit(model, *split).train)]
+            trained = targets[np.searchsorted(rows, analysis.fit(model, *split).train)]
             along = np.linspace(trained.min(), trained.max(), _TRAJECTORY_POINTS)
             picture = {"along": along, "prototypes": space.prototypes(along), "codes": codes}
     return {"errors": totals / np.where(counts > 0, counts, np.nan), **picture}

@@ -15,7 +15,7 @@ _COLUMNS = ["model_a", "model_b", "combat", "metric", "ranks", "raw", "differenc
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own = plan.analysis(name)
+    analysis = plan.analysis(name)
     by_model = held_out(read_predictions(plan.layout.table(f"{name}_predictions")))
     rows = [
         {
@@ -25,7 +25,9 @@ def run(plan: Plan, name: str, output: Output) -> None:
             **result,
         }
         for ranks, raw in rank_pairs(plan, name)
-        for result in compare_fit(by_model[ranks.label], by_model[raw.label], own.n_people, own.by_site)
+        for result in compare_fit(
+            by_model[ranks.label], by_model[raw.label], analysis.n_people, analysis.by_site
+        )
     ]
     table = pd.DataFrame(rows, columns=_COLUMNS)
     table["q"] = q_values(table["p"].dropna())

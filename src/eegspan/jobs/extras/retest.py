@@ -7,44 +7,46 @@ import pandas as pd
 
 from eegspan.evaluation.reliability import icc
 from eegspan.features.vectors import Axes
-from eegspan.jobs.shared.occasions import Occasion, holding_out, on_axes, predict_occasions
+from eegspan.jobs.shared.measurements import Measurement, holding_out, on_axes, predict_measurements
 from eegspan.jobs.shared.output import Output
 from eegspan.plan.extras.traits import Sessions, repeat_visits, vector_models
 from eegspan.plan.study_plan import Plan
-from eegspan.study.setups import Input, recipe_label
+from eegspan.study.specs import InputSpec, recipe_label
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own, table = plan.analysis(name), []
-    held_out = holding_out(own)
+    analysis, table = plan.analysis(name), []
+    held_out = holding_out(analysis)
     visitors = [
         each for each in repeat_visits(plan, name) if all(row in held_out for row, _ in each.values())
     ]
-    for model, setup in vector_models(plan, name).items():
-        assert setup.input is not None
-        axes = own.roster.axes[setup.input.id]
-        people = [found for each in visitors if len(found := _occasions(plan, setup.input, axes, each)) > 1]
+    for model, spec in vector_models(plan, name).items():
+        assert spec.input is not None
+        axes = analysis.included.axes[spec.input.id]
+        people = [found for each in visitors if len(found := _measurements(plan, spec.input, axes, each)) > 1]
         k = min(map(len, people), default=0)
-        scores = predict_occasions(plan, name, model, [occasions[:k] for occasions in people])
-        table.append({"model": setup.label, "n": len(people), "k": k, **icc(scores)})
+        scores = predict_measurements(plan, name, model, [measurements[:k] for measurements in people])
+        table.append({"model": spec.label, "n": len(people), "k": k, **icc(scores)})
     output.table("retest", pd.DataFrame(table))
 
 
-def _occasions(plan: Plan, item: Input, axes: Axes, sessions: Sessions) -> list[Occasion]:
+def _measurements(plan: Plan, item: InputSpec, axes: Axes, sessions: Sessions) -> list[Measurement]:
     """Each usable session's features: the mean of its recordings', by usable time."""
-    occasions = []
+    measurements = []
     for label in sorted(sessions, key=_numbers_in_order):
         (row, recordings), arrays, seconds = sessions[label], [], []
         for recording in recordings:
-            slot = plan.layout.features(recipe_label(item.recipe), plan.cohort.visits[row].dataset, recording)
-            if entry := (record := slot.record())["inputs"].get(item.stem):
-                values = on_axes(np.load(slot.folder / f"{item.stem}.npy"), entry["axes"], axes)
+            job_output = plan.layout.features(
+                recipe_label(item.recipe), plan.cohort.visits[row].dataset, recording
+            )
+            if entry := (record := job_output.record())["inputs"].get(item.stem):
+                values = on_axes(np.load(job_output.folder / f"{item.stem}.npy"), entry["axes"], axes)
                 if values is not None:
                     arrays.append(values)
                     seconds.append(record["cleaning"]["usable_seconds"])
         if arrays:
-            occasions.append(Occasion(row, np.average(arrays, axis=0, weights=seconds)))
-    return occasions
+            measurements.append(Measurement(row, np.average(arrays, axis=0, weights=seconds)))
+    return measurements
 
 
 def _numbers_in_order(label: str) -> str:

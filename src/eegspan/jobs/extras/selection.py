@@ -18,7 +18,7 @@ _MOST_LISTED = 10
 
 def run(plan: Plan, name: str, output: Output) -> None:
     curves, models = [], []
-    for model, setup in selecting_models(plan, name).items():
+    for model, spec in selecting_models(plan, name).items():
         selections = []
         for split in plan.analysis(name).splits.all():
             state = read_fit(plan, name, model, *split)
@@ -27,8 +27,8 @@ def run(plan: Plan, name: str, output: Output) -> None:
         edges = state["axes"] if state["input"] in CONNECTIVITY_INPUTS else None
         if len(names) != width:  # a model with features of its own making
             names, edges = [f"feature_{index}" for index in range(width)], None
-        curves.append(_curve(setup.label, selections))
-        models.append(Selected(setup.label, _features(setup.label, names, selections), edges))
+        curves.append(_curve(spec.label, selections))
+        models.append(Selected(spec.label, _features(spec.label, names, selections), edges))
     output.table("stability", stability := pd.concat(curves))
     output.table("selected", pd.concat(own.features for own in models))
     output.table("most_selected", pd.concat(own.features.head(_MOST_LISTED) for own in models))

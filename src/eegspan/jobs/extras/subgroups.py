@@ -12,14 +12,14 @@ from eegspan.report.tables import read_predictions
 
 
 def run(plan: Plan, name: str, output: Output) -> None:
-    own, predictions = plan.analysis(name), read_predictions(plan.layout.table(f"{name}_predictions"))
-    floors = floor_predictions(plan, own)
+    analysis, predictions = plan.analysis(name), read_predictions(plan.layout.table(f"{name}_predictions"))
+    floors = floor_predictions(plan, analysis)
     levels = {
-        column: (values_of(own.cohort, predictions, column), values_of(own.cohort, floors, column))
+        column: (values_of(analysis.cohort, predictions, column), values_of(analysis.cohort, floors, column))
         for column in subgroup_columns(plan, name)
     }
     table = subgroup_table(
-        predictions, floors, levels, derive_seed(plan.study.seed, "bootstrap"), own.by_site
+        predictions, floors, levels, derive_seed(plan.study.seed, "bootstrap"), analysis.by_site
     )
     output.table("subgroups", table)
     draw_subgroups(output.figure("subgroups"), table, output.simulated)

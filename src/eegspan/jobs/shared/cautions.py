@@ -33,12 +33,14 @@ def study_cautions(plan: Plan, quality: list[State]) -> list[Caution]:
 
 
 def analysis_cautions(plan: Plan, name: str) -> list[str]:
-    own = plan.analysis(name)
-    rows = {own.cohort.visits[row].person: row for row in reversed(own.roster.learners)}.values()
-    targets = [target for row in rows if (target := own.targets[row]) is not None]
-    sites = [as_text(own.cohort.visits[row].values["site"]) or "" for row in rows]
-    about_sites = own.analysis.target in ("site", "dataset")
-    confounded = [] if about_sites else confounded_with_site(own.analysis.target, targets, sites)
+    analysis = plan.analysis(name)
+    rows = {
+        analysis.cohort.visits[row].person: row for row in reversed(analysis.included.training_rows)
+    }.values()
+    targets = [target for row in rows if (target := analysis.targets[row]) is not None]
+    sites = [as_text(analysis.cohort.visits[row].values["site"]) or "" for row in rows]
+    about_sites = analysis.options.target in ("site", "dataset")
+    confounded = [] if about_sites else confounded_with_site(analysis.options.target, targets, sites)
     return [*confounded, *unbalanced(targets), *too_few(targets)]
 
 

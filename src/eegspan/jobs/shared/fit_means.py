@@ -7,17 +7,17 @@ from eegspan.models.registry import BASELINES
 from eegspan.plan.study_plan import Plan
 
 
-def fit_mean(plan: Plan, analysis: str, model: str, repeat: int, fold: int) -> float:
+def fit_mean(plan: Plan, name: str, model: str, repeat: int, fold: int) -> float:
     """The mean training target: geometric under ``log_target``, a baseline's centre, or the members' mean."""
-    own = plan.analysis(analysis)
-    setup = own.models[model]
-    if setup.members:
-        weights = read_fit(plan, analysis, model, repeat, fold)["learned"]["weights"]
-        return float(weights @ [fit_mean(plan, analysis, member, repeat, fold) for member in setup.members])
+    analysis = plan.analysis(name)
+    spec = analysis.models[model]
+    if spec.members:
+        weights = read_fit(plan, name, model, repeat, fold)["learned"]["weights"]
+        return float(weights @ [fit_mean(plan, name, member, repeat, fold) for member in spec.members])
     if model in BASELINES:
-        trained = own.sample(model, own.fit(model, repeat, fold).train)
-        return float(
-            setup.model.predict(read_fit(plan, analysis, model, repeat, fold)["learned"], trained).mean()
-        )
-    targets = np.array([own.targets[row] for row in own.fit(model, repeat, fold).train], dtype=float)
-    return float(np.exp(np.log(targets).mean()) if setup.log_target else targets.mean())
+        trained = analysis.sample(model, analysis.fit(model, repeat, fold).train)
+        return float(spec.model.predict(read_fit(plan, name, model, repeat, fold)["learned"], trained).mean())
+    targets = np.array(
+        [analysis.targets[row] for row in analysis.fit(model, repeat, fold).train], dtype=float
+    )
+    return float(np.exp(np.log(targets).mean()) if spec.log_target else targets.mean())

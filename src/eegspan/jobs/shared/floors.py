@@ -12,42 +12,45 @@ from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.study_plan import Plan
 
 
-def floor_predictions(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
+def floor_predictions(plan: Plan, analysis: AnalysisPlan) -> pd.DataFrame:
     """Predictions without EEG, of which one is the best for each metric.
 
     Medians suit the absolute error and means the squared one. Classes as they are suit accuracy, and
     balanced ones balanced accuracy.
     """
-    outputs = {model: read_predictions(plan, own.name, model) for model in BASELINES}
-    if own.classes:
+    outputs = {model: read_predictions(plan, analysis.name, model) for model in BASELINES}
+    if analysis.classes:
         # A plain name stands for the row of that name in the metrics.
-        same = own.balances and not own.analysis.cv.within
-        balanced = {name + ", balanced" * (not same): _balanced(own, fits) for name, fits in outputs.items()}
+        same = analysis.balances and not analysis.options.cv.within
+        balanced = {
+            name + ", balanced" * (not same): _balanced(analysis, fits) for name, fits in outputs.items()
+        }
         return table_of(
-            own, balanced | {name + ", as sampled" * own.balances: fits for name, fits in outputs.items()}
+            analysis,
+            balanced | {name + ", as sampled" * analysis.balances: fits for name, fits in outputs.items()},
         )
     outputs |= {"mean": {}, "least squares": {}}
-    for split in own.splits.all():
-        y = _training_targets(own, split)
-        weights = own.sample("dummy", own.fit("dummy", *split).train).weights
-        predicted = least_squares(_design(own, split), y).new
+    for split in analysis.splits.all():
+        y = _training_targets(analysis, split)
+        weights = analysis.sample("dummy", analysis.fit("dummy", *split).train).weights
+        predicted = least_squares(_design(analysis, split), y).new
         outputs["least squares"][split] = {"predicted": predicted}
         outputs["mean"][split] = {"predicted": np.full_like(predicted, np.average(y, weights=weights))}
-    return table_of(own, outputs)
+    return table_of(analysis, outputs)
 
 
-def stacked_predictions(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
+def stacked_predictions(plan: Plan, analysis: AnalysisPlan) -> pd.DataFrame:
     """Each model that reads EEG, together with the confounds. Classes are always balanced."""
-    models = [model for model in own.models if model not in BASELINES]
+    models = [model for model in analysis.models if model not in BASELINES]
     if not models:
         return pd.DataFrame()
-    alone = {model: read_predictions(plan, own.name, model) for model in ("confounds", *models)}
+    alone = {model: read_predictions(plan, analysis.name, model) for model in ("confounds", *models)}
     stacked: dict[str, Outputs] = {model: {} for model in models}
-    for split in own.splits.all():
-        y, columns = _training_targets(own, split), _design(own, split)
-        classes = np.unique(y).tolist() if own.classes else []
+    for split in analysis.splits.all():
+        y, columns = _training_targets(analysis, split), _design(analysis, split)
+        classes = np.unique(y).tolist() if analysis.classes else []
         both = {
-            model: Both(read_validation(plan, own.name, model, *split), as_output(fits[split], classes))
+            model: Both(read_validation(plan, analysis.name, model, *split), as_output(fits[split], classes))
             for model, fits in alone.items()
         }
         for model in models:
@@ -55,27 +58,31 @@ def stacked_predictions(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
                 np.searchsorted(classes, y) if classes else y, columns, both["confounds"], both[model]
             )
             stacked[model][split] = as_columns(output, classes)
-    return table_of(own, {own.models[model].label: _balanced(own, fits) for model, fits in stacked.items()})
+    return table_of(
+        analysis, {analysis.models[model].label: _balanced(analysis, fits) for model, fits in stacked.items()}
+    )
 
 
-def _balanced(own: AnalysisPlan, fits: Outputs) -> Outputs:
+def _balanced(analysis: AnalysisPlan, fits: Outputs) -> Outputs:
     """By the classes of everyone outside the fold, so that under ``cv.within`` a site's prevalence counts."""
 
     def outside(split: Split) -> list[int]:
-        return sorted(set(own.roster.learners) - set(own.to_predict(*split)))
+        return sorted(set(analysis.included.training_rows) - set(analysis.to_predict(*split)))
 
     return {
-        split: balanced_columns(columns, class_counts(own, outside(split))) for split, columns in fits.items()
+        split: balanced_columns(columns, class_counts(analysis, outside(split)))
+        for split, columns in fits.items()
     }
 
 
-def _training_targets(own: AnalysisPlan, split: Split) -> np.ndarray:
-    return np.array([own.targets[row] for row in own.fit("confounds", *split).train])
+def _training_targets(analysis: AnalysisPlan, split: Split) -> np.ndarray:
+    return np.array([analysis.targets[row] for row in analysis.fit("confounds", *split).train])
 
 
-def _design(own: AnalysisPlan, split: Split) -> Both:
+def _design(analysis: AnalysisPlan, split: Split) -> Both:
     train, new = (
-        own.sample("confounds", rows) for rows in (own.fit("confounds", *split).train, own.to_predict(*split))
+        analysis.sample("confounds", rows)
+        for rows in (analysis.fit("confounds", *split).train, analysis.to_predict(*split))
     )
     coding = learn_coding(train.covariates)
     return Both(*(design(coding, sample.covariates, len(sample)) for sample in (train, new)))

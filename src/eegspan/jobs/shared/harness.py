@@ -11,7 +11,7 @@ from typing import Any
 
 from eegspan.digest import digest
 from eegspan.errors import InputError
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.study_plan import Plan
 
 log = logging.getLogger("eegspan")
@@ -20,7 +20,7 @@ log = logging.getLogger("eegspan")
 @contextmanager
 def job(snakemake: Any) -> Iterator[Plan]:
     """Yield the study's plan to a rule's script."""
-    started, layout = time.monotonic(), Layout(Path(snakemake.config["results"]).expanduser())
+    started, layout = time.monotonic(), ResultsLayout(Path(snakemake.config["results"]).expanduser())
     name = " ".join([snakemake.rule, *(value for key, value in snakemake.wildcards.items() if key != "key")])
     try:
         _log_to(Path(snakemake.log[0]), only="key" in snakemake.wildcards.keys())  # noqa: SIM118 (not a dict)
@@ -44,7 +44,7 @@ def job(snakemake: Any) -> Iterator[Plan]:
 
 
 @contextmanager
-def exclusive(layout: Layout, name: str) -> Iterator[None]:
+def exclusive(layout: ResultsLayout, name: str) -> Iterator[None]:
     """Wait until no other process holds ``name``. The system releases it when its holder dies."""
     from filelock import FileLock
 
@@ -75,7 +75,7 @@ def _log_to(path: Path, only: bool) -> None:
     log.setLevel(logging.INFO)
 
 
-def _fail(layout: Layout, name: str, message: str) -> None:
+def _fail(layout: ResultsLayout, name: str, message: str) -> None:
     log.error(message)
     text = f"Error in {name}: {message}"
     print(f"\n{text}\n", file=sys.stderr)

@@ -14,23 +14,23 @@ from eegspan.plan.analysis import AnalysisPlan
 Split = tuple[int, int]
 
 
-def matched_fits(own: AnalysisPlan, seed: int) -> dict[int, frozenset[Split]]:
+def matched_fits(analysis: AnalysisPlan, seed: int) -> dict[int, frozenset[Split]]:
     """By row, the repeats and folds that score it. Those in no fold take a random held-out participant's.
 
     With folds by a column, that participant shares their value of it if anyone does: then neither is scored
     by a fit that knows their site.
     """
     found: dict[int, set[Split]] = defaultdict(set)
-    for split in own.splits.all():
-        for row in own.to_predict(*split):
+    for split in analysis.splits.all():
+        for row in analysis.to_predict(*split):
             found[row].add(split)
     fits = {row: frozenset(splits) for row, splits in found.items()}
-    visits, by = own.cohort.visits, own.analysis.cv.by
-    in_folds = {visits[row].person for row in own.roster.learners}
+    visits, by = analysis.cohort.visits, analysis.options.cv.by
+    in_folds = {visits[row].person for row in analysis.included.training_rows}
 
     @cache
     def partners(allowed: frozenset[Split], level: Value) -> list[frozenset[Split]]:
-        rows = [row for row in own.roster.learners if row in fits and fits[row] <= allowed]
+        rows = [row for row in analysis.included.training_rows if row in fits and fits[row] <= allowed]
         alike = [row for row in rows if by and visits[row].values[by] == level]
         return [fits[row] for row in alike or rows] or [allowed]
 

@@ -32,9 +32,9 @@ class Output:
 
     def cached(self, key: str, compute: Callable[[], State]) -> State:
         """Extras rerun whenever anything changes. Costly work is kept while its ``key`` stays the same."""
-        slot = self._layout.extra(self._extra.name, self._name)
-        if not Path(slot.marker(key)).exists():
-            slot.reopen()
-            write_state(slot.folder / "result.json", compute())
-            slot.finish(key, {})
-        return read_state(slot.folder / "result.json")
+        job_output = self._layout.extra(self._extra.name, self._name)
+        if not Path(job_output.marker(key)).exists():
+            job_output.reopen()
+            write_state(job_output.folder / "result.json", compute())
+            job_output.finish(key, {})
+        return read_state(job_output.folder / "result.json")

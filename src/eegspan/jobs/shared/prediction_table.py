@@ -20,41 +20,45 @@ Outputs = dict[Split, Columns]
 """By repeat and fold, a fit's columns for the rows that the plan has it predict."""
 
 
-def prediction_table(plan: Plan, own: AnalysisPlan) -> pd.DataFrame:
+def prediction_table(plan: Plan, analysis: AnalysisPlan) -> pd.DataFrame:
     outputs = {}
-    for model, setup in own.models.items():
-        fits = read_predictions(plan, own.name, model)
-        for split, columns in fits.items() if own.predicts_age else ():
+    for model, spec in analysis.models.items():
+        fits = read_predictions(plan, analysis.name, model)
+        for split, columns in fits.items() if analysis.predicts_age else ():
             gap = expected_gap(
-                _numbers(own, own.fit(model, *split).train),
-                read_validation(plan, own.name, model, *split),
-                _numbers(own, own.to_predict(*split)),
-                smooth=own.analysis.gap_correction == "gam",
+                _numbers(analysis, analysis.fit(model, *split).train),
+                read_validation(plan, analysis.name, model, *split),
+                _numbers(analysis, analysis.to_predict(*split)),
+                smooth=analysis.options.gap_correction == "gam",
             )
             fits[split] = {**columns, "expected_gap": gap}
-        outputs[setup.label] = balanced_outputs(own, model, fits) if own.balances else fits
-    table = table_of(own, outputs)
+        outputs[spec.label] = balanced_outputs(analysis, model, fits) if analysis.balances else fits
+    table = table_of(analysis, outputs)
     # Among equally common classes any one guess scores chance. Each fit's own commonest class would score
     # less, since it is the one that its held-out fold lacks.
-    if own.balances and not (own.by_site or own.analysis.cv.assignments):
-        targets = [own.targets[row] for row in own.roster.learners]
+    if analysis.balances and not (analysis.by_site or analysis.options.cv.assignments):
+        targets = [analysis.targets[row] for row in analysis.included.training_rows]
         # These folds were dealt by class, so they tell as much. Elsewhere the tie goes to the first class.
-        table.loc[table["model"] == "dummy", "predicted"] = max(own.classes, key=targets.count)
+        table.loc[table["model"] == "dummy", "predicted"] = max(analysis.classes, key=targets.count)
     return table
 
 
-def table_of(own: AnalysisPlan, outputs: Mapping[str, Outputs]) -> pd.DataFrame:
+def table_of(analysis: AnalysisPlan, outputs: Mapping[str, Outputs]) -> pd.DataFrame:
     """A row for each label, repeat and visit. Someone only scored gets the mean of a repeat's fits."""
-    splits, visits, learners = own.splits.all(), own.cohort.visits, set(own.roster.learners)
-    predicted = [(split[0], row) for split in splits for row in own.to_predict(*split)]
+    splits, visits, training_rows = (
+        analysis.splits.all(),
+        analysis.cohort.visits,
+        set(analysis.included.training_rows),
+    )
+    predicted = [(split[0], row) for split in splits for row in analysis.to_predict(*split)]
     places, place = np.unique(predicted, axis=0, return_inverse=True)
     # A class that a fit never saw has probability 0.
-    absent = {f"p_{name}": 0.0 for name in own.classes} or dict.fromkeys(["lower", "upper"], np.nan)
+    absent = {f"p_{name}": 0.0 for name in analysis.classes} or dict.fromkeys(["lower", "upper"], np.nan)
     names = [*absent, *(name for fits in outputs.values() for columns in fits.values() for name in columns)]
 
     def mean_over_fits(fits: Outputs, name: str) -> NDArray[np.float64]:
         parts = [
-            np.broadcast_to(fits[split].get(name, absent.get(name, np.nan)), len(own.to_predict(*split)))
+            np.broadcast_to(fits[split].get(name, absent.get(name, np.nan)), len(analysis.to_predict(*split)))
             for split in splits
         ]
         return np.bincount(place, np.concatenate(parts)) / np.bincount(place)
@@ -65,7 +69,7 @@ def table_of(own: AnalysisPlan, outputs: Mapping[str, Outputs]) -> pd.DataFrame:
     }
     repeats, rows = np.tile(places.T, len(outputs)).tolist()
     folds = [
-        own.splits.folds(repeat)[visits[row].person] if row in learners else None
+        analysis.splits.folds(repeat)[visits[row].person] if row in training_rows else None
         for repeat, row in places.tolist()
     ]
     first = {
@@ -73,9 +77,9 @@ def table_of(own: AnalysisPlan, outputs: Mapping[str, Outputs]) -> pd.DataFrame:
         "repeat": repeats,
         "fold": pd.array(folds * len(outputs), "Int64"),
     }
-    outcomes = outcome_columns(pd.DataFrame(means), own.classes, [own.targets[row] for row in rows])
-    table = pd.concat([pd.DataFrame(first), identities(own.cohort, rows), outcomes], axis=1)
-    return with_sessions(table, own.cohort, rows)
+    outcomes = outcome_columns(pd.DataFrame(means), analysis.classes, [analysis.targets[row] for row in rows])
+    table = pd.concat([pd.DataFrame(first), identities(analysis.cohort, rows), outcomes], axis=1)
+    return with_sessions(table, analysis.cohort, rows)
 
 
 def outcome_columns(means: pd.DataFrame, classes: Sequence[str], targets: Sequence[Value]) -> pd.DataFrame:
@@ -97,14 +101,14 @@ def outcome_columns(means: pd.DataFrame, classes: Sequence[str], targets: Sequen
     return table
 
 
-def class_counts(own: AnalysisPlan, train: Sequence[int]) -> dict[str, int]:
+def class_counts(analysis: AnalysisPlan, train: Sequence[int]) -> dict[str, int]:
     """By column, the training rows of each class. Empty for a regression."""
-    return dict(Counter(f"p_{own.targets[row]}" for row in train)) if own.classes else {}
+    return dict(Counter(f"p_{analysis.targets[row]}" for row in train)) if analysis.classes else {}
 
 
-def balanced_outputs(own: AnalysisPlan, model: str, fits: Outputs) -> Outputs:
+def balanced_outputs(analysis: AnalysisPlan, model: str, fits: Outputs) -> Outputs:
     return {
-        split: balanced_columns(columns, class_counts(own, own.fit(model, *split).train))
+        split: balanced_columns(columns, class_counts(analysis, analysis.fit(model, *split).train))
         for split, columns in fits.items()
     }
 
@@ -116,5 +120,5 @@ def balanced_columns(columns: Columns, counts: Mapping[str, int]) -> Columns:
     return dict(zip(columns, shares.T, strict=True))
 
 
-def _numbers(own: AnalysisPlan, rows: Sequence[int]) -> NDArray[np.float64]:
-    return np.array([own.targets[row] for row in rows], dtype=float)
+def _numbers(analysis: AnalysisPlan, rows: Sequence[int]) -> NDArray[np.float64]:
+    return np.array([analysis.targets[row] for row in rows], dtype=float)

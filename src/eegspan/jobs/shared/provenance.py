@@ -16,16 +16,16 @@ def provenance(plan: Plan, quality: list[State]) -> State:
     fits, predictions, final_fits = {}, {}, {}
     stages: dict[str, list[dict[str, str]]] = {}
     for name in plan.study.analyses:
-        own = plan.analysis(name)
-        for model, setup in own.models.items():
-            kind = "_network" if setup.is_network else ""
+        analysis = plan.analysis(name)
+        for model, spec in analysis.models.items():
+            kind = "_network" if spec.is_network else ""
             predictions[f"{name}/{model}"] = record = layout.predictions(name, model).record()
             stages.setdefault(f"predict{kind}", []).append(record["versions"])
             final_fits[f"{name}/{model}"] = record = layout.final_fit(name, model).record()
             stages.setdefault(f"final_fit{kind}", []).append(record["versions"])
-            for split in own.splits.all():
-                slot = layout.fit(name, model, *split)
-                fits[f"{name}/{model}/{slot.folder.name}"] = record = slot.record()
+            for split in analysis.splits.all():
+                job_output = layout.fit(name, model, *split)
+                fits[f"{name}/{model}/{job_output.folder.name}"] = record = job_output.record()
                 stages.setdefault(f"fit{kind}", []).append(record["versions"])
     norms = {name: layout.norm(name).record() for name in plan.study.norms}
     stages["norm"] = [record["versions"] for record in norms.values()]

@@ -12,7 +12,7 @@ from eegspan.folds import Person
 from eegspan.norms.inputs import Floats
 from eegspan.norms.pooled_sites import PooledSite, differing_sites
 from eegspan.plan.study_plan import Plan
-from eegspan.study.setups import Input
+from eegspan.study.specs import InputSpec
 
 FALSE_ALARMS = 0.05
 _FEWEST_TO_TEST = 5
@@ -27,7 +27,7 @@ class _Shared(NamedTuple):
     """Two data sets, the array inputs of both, and for each shared label one row of each person there."""
 
     names: tuple[str, str]
-    inputs: list[Input]
+    inputs: list[InputSpec]
     rows: dict[str, list[int]]
     testable: list[str]
 
@@ -91,7 +91,7 @@ def _site(plan: Plan, shared: _Shared, rows: Sequence[int]) -> PooledSite:
     )
 
 
-def _features(plan: Plan, item: Input, rows: Sequence[int]) -> Floats:
+def _features(plan: Plan, item: InputSpec, rows: Sequence[int]) -> Floats:
     """(rows, features), with NaN for those who lack the input."""
     cohort = plan.cohort
     try:

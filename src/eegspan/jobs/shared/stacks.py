@@ -14,7 +14,7 @@ from eegspan.io.assignments import Assignment
 from eegspan.io.store import State
 from eegspan.plan.cohort import STACK_TYPE, Entry, picks, shared_axes, stack_path
 from eegspan.study.same_people import Link, identified
-from eegspan.study.setups import Input
+from eegspan.study.specs import InputSpec
 from eegspan.study.visits import Visit
 
 
@@ -29,7 +29,7 @@ class Part(NamedTuple):
 class Stack:
     """One input of the cohort, written to ``folder`` a visit at a time. Without one, it is only indexed."""
 
-    def __init__(self, item: Input, folder: Path | None, results: Path) -> None:
+    def __init__(self, item: InputSpec, folder: Path | None, results: Path) -> None:
         self.axes: list[Axes] = []
         self.entries: dict[int, Entry] = {}
         self._item, self._path, self._results = item, folder and stack_path(folder, item), results

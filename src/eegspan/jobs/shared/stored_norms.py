@@ -21,7 +21,7 @@ def read_scores(plan: Plan, norm: str) -> State:
     return read_state(plan.layout.norm(norm).folder / "scores.json")
 
 
-def vectors_of(own: NormPlan, positions: Sequence[int]) -> tuple[Floats, Columns]:
+def vectors_of(norm: NormPlan, positions: Sequence[int]) -> tuple[Floats, Columns]:
     """The features (positions, features) of some of the norm's visits, before ComBat, and their columns."""
-    sample, rows = own.sample(), np.array(positions)
+    sample, rows = norm.sample(), np.array(positions)
     return to_vectors(sample.input, sample.values[rows]), take(sample.covariates, rows)

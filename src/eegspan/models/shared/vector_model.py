@@ -75,13 +75,13 @@ class VectorModel(Model):
         state: State = {"encoder": self.fit_encoder(sample)}
         x = self.encode(state["encoder"], sample)
         notices = []
-        if training.adjusting is not None and (reference := training.reference) is not None:
+        if training.adjustment is not None and (reference := training.reference) is not None:
             from eegspan.norms.adjust import Adjustment
 
             encoded, names = self.encode(state["encoder"], reference), vector_names(sample.input, sample.axes)
-            adjustment = Adjustment.fit(training.adjusting, encoded, reference.covariates, names)
-            state["adjustment"], notices = adjustment.to_state(), adjustment.notices
-            x = adjustment.features(x, sample.covariates)
+            fitted = Adjustment.fit(training.adjustment, encoded, reference.covariates, names)
+            state["adjustment"], notices = fitted.to_state(), fitted.notices
+            x = fitted.features(x, sample.covariates)
         if self.selects:
             from eegspan.models.shared.selection import fit_with_selection
 

@@ -5,9 +5,9 @@ from eegspan.plan.study_plan import Plan
 
 
 def _scores_others(plan: Plan, name: str) -> bool:
-    own = plan.analysis(name)
-    with_age = sum(target is not None for target in own.targets.values())
-    return own.predicts_age and with_age > len(own.roster.learners)
+    analysis = plan.analysis(name)
+    with_age = sum(target is not None for target in analysis.targets.values())
+    return analysis.predicts_age and with_age > len(analysis.included.training_rows)
 
 
 EXTRAS = [

@@ -6,7 +6,7 @@ from eegspan.plan.study_plan import Plan
 
 def per_channel_models(plan: Plan, name: str) -> list[str]:
     models = plan.models[name]
-    return [model for model, setup in models.items() if getattr(setup.model.options, "per_channel", False)]
+    return [model for model, spec in models.items() if getattr(spec.model.options, "per_channel", False)]
 
 
 EXTRAS = [

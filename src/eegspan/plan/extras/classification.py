@@ -9,8 +9,8 @@ def permuted_models(plan: Plan, name: str) -> list[str]:
     models = plan.models[name]
     return [
         model
-        for model, setup in models.items()
-        if model != "dummy" and not any(models[part].is_network for part in (model, *setup.members))
+        for model, spec in models.items()
+        if model != "dummy" and not any(models[part].is_network for part in (model, *spec.members))
     ]
 
 

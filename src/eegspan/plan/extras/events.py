@@ -6,7 +6,7 @@ from eegspan.plan.study_plan import Plan
 
 def first_lerd(plan: Plan, analysis: str) -> str | None:
     """Only one is read out, since a sweep of weights holds dozens."""
-    return next((model for model, setup in plan.models[analysis].items() if setup.name == "lerd"), None)
+    return next((model for model, spec in plan.models[analysis].items() if spec.name == "lerd"), None)
 
 
 EXTRAS = [

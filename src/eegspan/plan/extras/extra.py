@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
-from eegspan.plan.layout import Layout
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.study_plan import Plan
 
 
@@ -36,7 +36,7 @@ class Extra:
     runs_networks: bool = False
     reads_derivatives: bool = False
 
-    def files(self, layout: Layout, name: str) -> Sequence[Path]:
+    def files(self, layout: ResultsLayout, name: str) -> Sequence[Path]:
         return [
             *(path for suffix in self.tables for path in layout.summary_table(f"{name}_{suffix}")),
             *(layout.table(f"{name}_{suffix}") for suffix in self.long_tables),

@@ -8,13 +8,13 @@ from eegspan.plan.study_plan import Plan
 def with_prototypes(plan: Plan, analysis: str) -> list[str]:
     """The analysis's EVA-Nets that learn a trajectory along a numeric target."""
     models = plan.models[analysis].items()
-    aligned = [model for model, setup in models if setup.name == "evanet" and setup.model.options.alignment]
+    aligned = [model for model, spec in models if spec.name == "evanet" and spec.model.options.alignment]
     return [] if plan.analysis(analysis).classes else aligned
 
 
 def reading_modes(plan: Plan, analysis: str) -> list[str]:
     models = plan.models[analysis].items()
-    return [model for model, setup in models if setup.input and setup.input.name in MODE_INPUTS]
+    return [model for model, spec in models if spec.input and spec.input.name in MODE_INPUTS]
 
 
 EXTRAS = [

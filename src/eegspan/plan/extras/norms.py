@@ -7,13 +7,15 @@ _FEWEST_TO_SUBSAMPLE = 100
 
 
 def _harmonizes_sites(plan: Plan, name: str) -> bool:
-    own = plan.norm(name)
-    return own.options.harmonize and len({own.visits[at].values["site"] for at in own.first_in_reference}) > 1
+    norm = plan.norm(name)
+    return (
+        norm.options.harmonize and len({norm.visits[at].values["site"] for at in norm.first_in_reference}) > 1
+    )
 
 
 def _can_subsample(plan: Plan, name: str) -> bool:
-    own = plan.norm(name)
-    return own.options.subsamples > 0 and len(own.first_defining) >= _FEWEST_TO_SUBSAMPLE
+    norm = plan.norm(name)
+    return norm.options.subsamples > 0 and len(norm.first_defining) >= _FEWEST_TO_SUBSAMPLE
 
 
 EXTRAS = [

@@ -9,12 +9,15 @@ _FEWEST_FOR_HEAT_MAP = 3
 
 def subgroup_columns(plan: Plan, name: str) -> list[str]:
     """Those of sex and site that vary among the cross-validated, and are not the target."""
-    own = plan.analysis(name)
+    analysis = plan.analysis(name)
     return [
         column
         for column in ("sex", "site")
-        if column != own.analysis.target
-        and len({own.cohort.visits[row].values[column] for row in own.roster.learners} - {None}) > 1
+        if column != analysis.options.target
+        and len(
+            {analysis.cohort.visits[row].values[column] for row in analysis.included.training_rows} - {None}
+        )
+        > 1
     ]
 
 

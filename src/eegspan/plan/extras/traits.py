@@ -7,32 +7,32 @@ from eegspan.io.bids import entities
 from eegspan.models.shared.vector_model import VectorModel
 from eegspan.plan.extras.extra import Extra
 from eegspan.plan.study_plan import Plan
-from eegspan.study.setups import ModelSetup
+from eegspan.study.specs import ModelSpec
 
 Sessions = dict[str, tuple[int, list[str]]]
 """By session label, the row of the cohort that holds it and the names of its recordings."""
 
 
-def vector_models(plan: Plan, name: str) -> dict[str, ModelSetup]:
-    return {key: setup for key, setup in plan.models[name].items() if isinstance(setup.model, VectorModel)}
+def vector_models(plan: Plan, name: str) -> dict[str, ModelSpec]:
+    return {key: spec for key, spec in plan.models[name].items() if isinstance(spec.model, VectorModel)}
 
 
-def selecting_models(plan: Plan, name: str) -> dict[str, ModelSetup]:
+def selecting_models(plan: Plan, name: str) -> dict[str, ModelSpec]:
     return {
-        key: setup
-        for key, setup in plan.models[name].items()
-        if isinstance(setup.model, VectorModel) and setup.model.selects
+        key: spec
+        for key, spec in plan.models[name].items()
+        if isinstance(spec.model, VectorModel) and spec.model.selects
     }
 
 
-def rank_pairs(plan: Plan, name: str) -> list[tuple[ModelSetup, ModelSetup]]:
+def rank_pairs(plan: Plan, name: str) -> list[tuple[ModelSpec, ModelSpec]]:
     """Models on quantile ranks, each with one on raw features that is otherwise the same."""
 
-    def rest(setup: ModelSetup) -> object:
-        options = setup.model.options.model_dump(exclude={"norm", "input", "harmonize"})
-        return setup.name, setup.input, setup.log_target, options
+    def rest(spec: ModelSpec) -> object:
+        options = spec.model.options.model_dump(exclude={"norm", "input", "harmonize"})
+        return spec.name, spec.input, spec.log_target, options
 
-    def alike(ranks: ModelSetup, raw: ModelSetup) -> bool:
+    def alike(ranks: ModelSpec, raw: ModelSpec) -> bool:
         # A named norm brings its own ComBat, which the other model may or may not ask for.
         asked = ranks.model.options.harmonize == raw.model.options.harmonize
         return rest(ranks) == rest(raw) and (asked or harmonizes(ranks) == harmonizes(raw))
@@ -44,14 +44,14 @@ def rank_pairs(plan: Plan, name: str) -> list[tuple[ModelSetup, ModelSetup]]:
     ]
 
 
-def harmonizes(setup: ModelSetup) -> bool:
-    return bool(setup.adjusting and setup.adjusting.harmonize)
+def harmonizes(spec: ModelSpec) -> bool:
+    return bool(spec.adjustment and spec.adjustment.harmonize)
 
 
 def recorded_rows(plan: Plan, name: str) -> dict[int, Sequence[str]]:
     """The recordings of each cross-validated row that does not come from a table."""
     sources = {visit.id: visit.sources for data in plan.recordings for visit in plan.enrolments[data].visits}
-    ids = {row: plan.cohort.visits[row].id for row in plan.analysis(name).roster.learners}
+    ids = {row: plan.cohort.visits[row].id for row in plan.analysis(name).included.training_rows}
     return {row: sources[own] for row, own in ids.items() if own in sources}
 
 

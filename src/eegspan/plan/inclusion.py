@@ -6,52 +6,53 @@ from dataclasses import dataclass
 from eegspan.errors import some
 from eegspan.features.vectors import Axes
 from eegspan.plan.cohort import Cohort
-from eegspan.study.setups import Input
+from eegspan.study.specs import InputSpec
 from eegspan.study.visits import Visit
 
 
 @dataclass(frozen=True)
-class Roster:
+class Inclusion:
     """Rows are positions in the cohort.
 
-    ``learners`` are learned from, and the other ``rows`` are only scored. ``left_out`` has the reason for
-    each row that can be neither. ``axes`` has the channels and bands that are used of each input.
+    ``training_rows`` are cross-validated or define the norm, and the other ``rows`` are only scored.
+    ``left_out`` has the reason for each row that can be neither. ``axes`` has the channels and bands that are
+    used of each input.
     """
 
     rows: list[int]
-    learners: list[int]
+    training_rows: list[int]
     left_out: dict[int, str]
     axes: dict[str, Axes]
     notices: list[str]
 
 
-def make_roster(
+def include_participants(
     cohort: Cohort,
     datasets: Sequence[str],
-    inputs: Iterable[Input],
+    inputs: Iterable[InputSpec],
     learns: Callable[[Visit], bool],
     needs_age: bool,
     unwanted: Callable[[Visit], str | None] = lambda visit: None,
-) -> Roster:
+) -> Inclusion:
     """Those who are only scored have no say in the axes, so adding one changes no fit."""
     visits = cohort.visits
     candidates = [row for row, visit in enumerate(visits) if visit.dataset in datasets]
     left_out = {row: "no age" for row in candidates if needs_age and visits[row].values["age"] is None}
     left_out |= {row: reason for row in candidates if (reason := unwanted(visits[row]))}
-    learners = [row for row in candidates if row not in left_out and learns(visits[row])]
+    training_rows = [row for row in candidates if row not in left_out and learns(visits[row])]
     axes, notices = {}, []
     for name, item in {item.id: item for item in inputs}.items():
-        axes[name] = cohort.common_axes(item, learners or candidates)
+        axes[name] = cohort.common_axes(item, training_rows or candidates)
         faults = cohort.lacking(item, axes[name])
         left_out |= {row: fault for row in candidates if row not in left_out and (fault := faults[row])}
-        for axis, labels in cohort.dropped_labels(item, axes[name], learners).items():
+        for axis, labels in cohort.dropped_labels(item, axes[name], training_rows).items():
             notices.append(f"Left out of {item.name}, since not everyone has it: {axis} {some(labels)}.")
     for reason in dict.fromkeys(left_out.values()):
         who = [visits[row].participant_id for row, own in left_out.items() if own == reason]
         notices.append(f"Left out ({reason}): {some(who)}.")
-    return Roster(
+    return Inclusion(
         [row for row in candidates if row not in left_out],
-        [row for row in learners if row not in left_out],
+        [row for row in training_rows if row not in left_out],
         left_out,
         axes,
         notices,

@@ -13,7 +13,7 @@ from eegspan.models.ensemble import Ensemble
 from eegspan.models.registry import BASELINES
 from eegspan.models.shared.vector_model import VectorModel
 from eegspan.models.training.network_model import NetworkModel
-from eegspan.norms.options import PROTECTED, Adjusting
+from eegspan.norms.options import PROTECTED, AdjustmentOptions
 from eegspan.preprocess.recipes import Recipe
 from eegspan.study.schema import Study
 from eegspan.study.values import SAFE_NAME, Section
@@ -22,7 +22,7 @@ NORM_INPUTS = ("psi", "features", "bandpower", "spectra", "covariance", "pli", "
 
 
 @dataclass(frozen=True)
-class Input:
+class InputSpec:
     """One kind of feature under one recipe."""
 
     name: str
@@ -43,23 +43,23 @@ class Input:
 
 
 @dataclass(frozen=True)
-class NormSetup:
+class NormSpec:
     datasets: Sequence[str]
-    input: Input
-    adjusting: Adjusting
+    input: InputSpec
+    adjustment: AdjustmentOptions
     reference: dict[str, list[str]]
 
 
 @dataclass(frozen=True)
-class ModelSetup:
+class ModelSpec:
     """``reference`` and ``reference_datasets`` are those of the norm that the model names, if any."""
 
     label: str
     name: str
     model: Model
     covariates: tuple[str, ...]
-    input: Input | None = None
-    adjusting: Adjusting | None = None
+    input: InputSpec | None = None
+    adjustment: AdjustmentOptions | None = None
     reference: dict[str, list[str]] = field(default_factory=dict)
     reference_datasets: Sequence[str] = ()
     log_target: bool = False
@@ -93,28 +93,28 @@ def datasets_of(study: Study, section: Section, where: str) -> list[str]:
     return sorted(set(section.datasets or study.datasets))
 
 
-def norm_setup(study: Study, name: str) -> NormSetup:
+def norm_spec(study: Study, name: str) -> NormSpec:
     norm, where = study.norms[name], f"norms.{name}"
     datasets = datasets_of(study, norm, where)
     chosen = _choose_input(study, datasets, norm.input, NORM_INPUTS, where)
-    return NormSetup(
+    return NormSpec(
         datasets,
-        Input(chosen, norm.preprocessing or study.preprocessing),
-        replace(norm.adjusting(), log_power=chosen in POWERS),
+        InputSpec(chosen, norm.preprocessing or study.preprocessing),
+        replace(norm.adjustment(), log_power=chosen in POWERS),
         norm.reference,
     )
 
 
-def model_setups(study: Study, analysis: str) -> dict[str, ModelSetup]:
+def model_specs(study: Study, analysis: str) -> dict[str, ModelSpec]:
     """By folder name, in the study's order."""
-    setups = {}
+    specs = {}
     for label, choice in study.analyses[analysis].models.items():
-        setup = replace(_model_setup(study, analysis, label), log_target=choice.log_target)
+        spec = replace(_model_spec(study, analysis, label), log_target=choice.log_target)
         if isinstance(choice.model, Ensemble):
-            setup = replace(setup, members=_members(study, analysis, label))
-        setups[folder_name(label)] = setup
+            spec = replace(spec, members=_members(study, analysis, label))
+        specs[folder_name(label)] = spec
     # An ensemble comes after its members.
-    return dict(sorted(setups.items(), key=lambda item: bool(item[1].members)))
+    return dict(sorted(specs.items(), key=lambda item: bool(item[1].members)))
 
 
 def _members(study: Study, analysis: str, label: str) -> list[str]:
@@ -131,7 +131,7 @@ def _members(study: Study, analysis: str, label: str) -> list[str]:
     return sorted(set(map(folder_name, members)))
 
 
-def _model_setup(study: Study, name: str, label: str) -> ModelSetup:
+def _model_spec(study: Study, name: str, label: str) -> ModelSpec:
     analysis, where = study.analyses[name], f"analyses.{name}.models.{label}"
     choice = analysis.models[label]
     model, options = choice.model, choice.model.options
@@ -140,55 +140,55 @@ def _model_setup(study: Study, name: str, label: str) -> ModelSetup:
         column for column in model.covariates if column not in (analysis.target, analysis.cv.by)
     )
     if not model.inputs:
-        return ModelSetup(label, choice.name, model, covariates)
+        return ModelSpec(label, choice.name, model, covariates)
     datasets = datasets_of(study, analysis, f"analyses.{name}")
     recipe = analysis.preprocessing or study.preprocessing
     if not isinstance(model, VectorModel) or not (options.norm or options.harmonize):
         chosen = _choose_input(study, datasets, options.input, model.inputs, where)
         window = model.window_spec(chosen) if isinstance(model, NetworkModel) else None
-        return ModelSetup(label, choice.name, model, covariates, Input(chosen, recipe, window))
+        return ModelSpec(label, choice.name, model, covariates, InputSpec(chosen, recipe, window))
 
     norm = _named_norm(study, options.norm, where)
     asked = options.input or (norm.input.name if norm and norm.input.name in model.inputs else None)
     lenders = norm.datasets if norm and norm.reference else []
     chosen = _choose_input(study, [*datasets, *lenders], asked, model.inputs, where)
-    inherited = norm.adjusting if norm else Adjusting(False, "gam" if options.norm else None)
-    adjusting = replace(
+    inherited = norm.adjustment if norm else AdjustmentOptions(False, "gam" if options.norm else None)
+    adjustment = replace(
         inherited,
         harmonize=inherited.harmonize if options.harmonize is None else options.harmonize,
         log_power=chosen in POWERS,
         hidden=analysis.target if analysis.target in PROTECTED else None,
     )
-    if adjusting.family and analysis.target in ("age", *adjusting.norm_covariates):
+    if adjustment.family and analysis.target in ("age", *adjustment.norm_covariates):
         raise InputError(
             f"{where}.norm: a quantile rank needs the participant's {analysis.target}, which is this "
             "analysis's target, so it would leak. Remove `norm`."
         )
-    if adjusting.harmonize and analysis.target in ("site", "dataset"):
+    if adjustment.harmonize and analysis.target in ("site", "dataset"):
         raise InputError(
             f"{where}.harmonize: ComBat needs the participant's site, which is this analysis's target, "
             "so it would leak. Set `harmonize: false`."
         )
-    return ModelSetup(
+    return ModelSpec(
         label,
         choice.name,
         model,
-        (*covariates, *adjusting.covariates),
-        Input(chosen, recipe),
-        adjusting,
+        (*covariates, *adjustment.covariates),
+        InputSpec(chosen, recipe),
+        adjustment,
         norm.reference if norm else {},
         lenders,
     )
 
 
-def _named_norm(study: Study, norm: bool | str, where: str) -> NormSetup | None:
+def _named_norm(study: Study, norm: bool | str, where: str) -> NormSpec | None:
     if isinstance(norm, bool):
         return None
     if norm not in study.norms:
         raise InputError(
             f"{where}.norm: `norms` has no '{norm}'. {suggest(norm, study.norms)} Or give `true`."
         )
-    return norm_setup(study, norm)
+    return norm_spec(study, norm)
 
 
 def _choose_input(

@@ -18,18 +18,18 @@ from eegspan.plan.study_plan import Plan
 Split = tuple[int, int]
 
 
-class Occasion(NamedTuple):
+class Measurement(NamedTuple):
     """One input's ``values``, on the analysis's axes, and the ``row`` that gives their age and site."""
 
     row: int
     values: NDArray[np.float64]
 
 
-def holding_out(own: AnalysisPlan) -> dict[int, Split]:
+def holding_out(analysis: AnalysisPlan) -> dict[int, Split]:
     """For each cross-validated row that is ever held out, the first repeat and fold that does so."""
-    learners = set(own.roster.learners)
-    splits = reversed(own.splits.all())
-    return {row: split for split in splits for row in own.to_predict(*split) if row in learners}
+    training_rows = set(analysis.included.training_rows)
+    splits = reversed(analysis.splits.all())
+    return {row: split for split in splits for row in analysis.to_predict(*split) if row in training_rows}
 
 
 def on_axes(values: NDArray[np.float64], own: Axes, wanted: Axes) -> NDArray[np.float64] | None:
@@ -39,26 +39,26 @@ def on_axes(values: NDArray[np.float64], own: Axes, wanted: Axes) -> NDArray[np.
     return values[np.ix_(*picks(own, wanted))]
 
 
-def predict_occasions(
-    plan: Plan, analysis: str, model: str, people: Sequence[Sequence[Occasion]]
+def predict_measurements(
+    plan: Plan, name: str, model: str, people: Sequence[Sequence[Measurement]]
 ) -> NDArray[np.float64]:
-    """(people, occasions), each less the mean target of the fit that held the person out.
+    """(people, measurements), each less the mean target of the fit that held the person out.
 
     That mean differs between folds and not within a person, so it would pass for agreement.
     """
-    own = plan.analysis(analysis)
-    split_of = holding_out(own)
-    splits = [split_of[occasions[0].row] for occasions in people]
+    analysis = plan.analysis(name)
+    split_of = holding_out(analysis)
+    splits = [split_of[measurements[0].row] for measurements in people]
     scores = np.empty((len(people), len(people[0]) if people else 0))
-    spread = np.array([own.targets[row] for row in own.roster.learners], dtype=float).std()
+    spread = np.array([analysis.targets[row] for row in analysis.included.training_rows], dtype=float).std()
     for split in sorted(set(splits)):
         members = [index for index, other in enumerate(splits) if other == split]
-        rows, values = zip(*(occasion for index in members for occasion in people[index]), strict=True)
-        sample = replace(own.sample(model, rows), values=np.array(values, dtype=float))
-        state = read_fit(plan, analysis, model, *split)
-        predicted = predict_columns(own.models[model].model, state, sample)["predicted"]
-        mean = fit_mean(plan, analysis, model, *split)
-        # A fit that learned nothing leaves only rounding error, which is the same on every occasion too.
+        rows, values = zip(*(measurement for index in members for measurement in people[index]), strict=True)
+        sample = replace(analysis.sample(model, rows), values=np.array(values, dtype=float))
+        state = read_fit(plan, name, model, *split)
+        predicted = predict_columns(analysis.models[model].model, state, sample)["predicted"]
+        mean = fit_mean(plan, name, model, *split)
+        # A fit that learned nothing leaves only rounding error, which is the same on every measurement too.
         departures = np.where(np.abs(predicted - mean) > 1e-9 * spread, predicted - mean, 0)
         scores[members] = departures.reshape(len(members), -1)
     return scores
