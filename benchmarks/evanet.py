@@ -6,7 +6,8 @@ from time import process_time
 import torch
 
 from eegspan.models.evanet.attention import ProbSparseAttention
-from eegspan.models.evanet.model import EvaNet, EvaNetOptions
+from eegspan.models.evanet.model import EvaNet
+from eegspan.models.evanet.options import EvaNetOptions
 from eegspan.models.training.learner import Learner
 from eegspan.models.training.stepper import Stepper
 

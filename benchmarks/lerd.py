@@ -6,7 +6,8 @@ from time import process_time
 import torch
 
 from eegspan.models.backbones.eegnet import EegNetEncoder
-from eegspan.models.lerd.model import Lerd, LerdOptions
+from eegspan.models.lerd.model import Lerd
+from eegspan.models.lerd.options import LerdOptions
 
 CHANNELS, TIMES, SFREQ, CLASSES, ROUNDS, AIM = 19, 1000, 500, 3, 15, 5
 

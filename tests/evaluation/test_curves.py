@@ -7,7 +7,6 @@ import pandas as pd
 import pytest
 from sklearn import calibration, metrics
 
-from eegspan.evaluation.classes import balanced
 from eegspan.evaluation.curves import (
     FALSE_POSITIVE_RATES,
     brier_score,
@@ -17,6 +16,7 @@ from eegspan.evaluation.curves import (
 )
 from eegspan.evaluation.permutation import against_chance, exchange
 from eegspan.evaluation.predictions import held_out
+from eegspan.models.balancing import balanced
 
 CLASSES = ["common", "rare"]
 

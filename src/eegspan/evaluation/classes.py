@@ -1,10 +1,7 @@
-"""The order and weight of classes, and which of two counts as positive."""
+"""The order of classes, and which of two counts as positive."""
 
 import re
-from collections.abc import Iterable, Sequence
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterable
 
 from eegspan.errors import InputError, suggest
 
@@ -39,13 +36,6 @@ def positive_class(labels: Iterable[str], positive: str | None = None) -> str | 
         return positive
     first, last = classes
     return first if _control_rank(last) < _control_rank(first) else last
-
-
-def balanced(shares: NDArray[np.float64], training_counts: Sequence[int]) -> NDArray[np.float64]:
-    """By Bayes' rule, what (rows, classes) probabilities would be if all classes were equally common."""
-    weights = shares / np.asarray(training_counts)
-    # Rounded, so that classes which are equally likely tie in an AUC.
-    return (weights / weights.sum(axis=-1, keepdims=True)).round(14)
 
 
 def _control_rank(label: str) -> int:

@@ -12,7 +12,6 @@ from eegspan.io.bids import Selection, entities
 from eegspan.io.store import State, write_state
 from eegspan.jobs.quality_table import quality_rows
 from eegspan.jobs.shared.harness import require_key
-from eegspan.jobs.shared.prediction_table import class_counts
 from eegspan.jobs.shared.stored_fits import validation_in
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.descriptions import is_simulated
@@ -71,12 +70,12 @@ def _model(plan: Plan, analysis: AnalysisPlan, model: str, scores: pd.Series) ->
         "input": spec.input and _input(spec.input),
         "covariates": spec.covariates,
         "has_reference": bool(spec.reference),
-        "class_counts": class_counts(analysis, fit.train) if analysis.balances and model != "dummy" else {},
+        "class_counts": analysis.class_counts(fit.train) if analysis.balances and model != "dummy" else {},
         "score": None if pd.isna(score := scores.get(spec.label)) else float(score),
     }
     if analysis.predicts_age:
         # As a curve, since the ages that it comes from are training data.
-        ages = np.array([analysis.targets[row] for row in fit.train], dtype=float)
+        ages = np.array(analysis.targets_at(fit.train), dtype=float)
         predicted = validation_in(plan.layout.final_fit(analysis.name, model).folder)
         gaps = expected_gap(ages, predicted, _GAP_AGES, smooth=analysis.options.gap_correction == "gam")
         described["expected_gap"] = [_GAP_AGES, gaps]

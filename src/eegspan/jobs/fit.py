@@ -54,7 +54,7 @@ def _fit(plan: Plan, analysis_name: str, model: str, split: tuple[int, int] | No
         result = fit_model(
             spec.model,
             sample,
-            [analysis.targets[row] for row in fit.train],
+            analysis.targets_at(fit.train),
             fit.seed,
             split_seed=fit.split_seed,
             blocks=analysis.blocks(fit.train),

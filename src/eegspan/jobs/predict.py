@@ -9,9 +9,9 @@ from eegspan.errors import some
 from eegspan.io.store import write_state
 from eegspan.jobs.shared.gpus import own_gpu
 from eegspan.jobs.shared.harness import require_key
-from eegspan.jobs.shared.stored_fits import as_output, read_fit, read_predictions
+from eegspan.jobs.shared.stored_fits import read_fit, read_predictions
 from eegspan.jobs.shared.versions import loaded_versions
-from eegspan.models.fitting import predict_columns
+from eegspan.models.fitting import as_output, predict_columns
 from eegspan.plan.study_plan import Plan
 
 

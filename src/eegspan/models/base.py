@@ -3,17 +3,15 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.io.store import State
 from eegspan.models.sample import Sample
+from eegspan.norms.options import AdjustmentOptions
 from eegspan.options import Options
-
-if TYPE_CHECKING:
-    from eegspan.norms.options import AdjustmentOptions
 
 Splits = list[tuple[NDArray[np.int64], NDArray[np.int64]]]
 """Rows to train on and rows to validate on, for each inner fold."""
@@ -41,7 +39,7 @@ class Training:
     n_classes: int
     splits: Splits
     seed: int
-    adjustment: "AdjustmentOptions | None" = None
+    adjustment: AdjustmentOptions | None = None
     reference: Sample | None = None
     checkpoint: Path | None = None
 
@@ -69,6 +67,10 @@ class Model(ABC):
     """The participants' columns that it reads, unless one is the target."""
     pairwise: ClassVar[bool] = False
     """Whether its memory grows with the square of the number of participants."""
+    low_rank: ClassVar[bool] = False
+    """Whether its kernel has only ``LANDMARKS`` columns once there are many rows."""
+    cites: ClassVar[tuple[str, ...]] = ()
+    """Keys of publishing/references.bib, for the methods text."""
 
     def __init__(self, options: Any) -> None:
         self.options = options

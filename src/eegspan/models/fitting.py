@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,12 +13,12 @@ from eegspan.io.store import State
 from eegspan.models.base import Model, Splits, Training
 from eegspan.models.intervals import FEWEST_ERRORS, calibrate_intervals, prediction_interval
 from eegspan.models.sample import Sample
-
-if TYPE_CHECKING:
-    from eegspan.norms.options import AdjustmentOptions
+from eegspan.norms.options import AdjustmentOptions
 
 INNER_FOLDS = 5
 _FEWEST_BLOCKS = 3
+Columns = dict[str, NDArray[np.float64]]
+"""What ``predict_columns`` gives."""
 
 
 class Result(NamedTuple):
@@ -38,7 +38,7 @@ def fit_model(
     split_seed: int | None = None,
     blocks: Sequence[str] | None = None,
     log_target: bool = False,
-    adjustment: "AdjustmentOptions | None" = None,
+    adjustment: AdjustmentOptions | None = None,
     reference: Sample | None = None,
     checkpoint: Path | None = None,
 ) -> Result:
@@ -62,7 +62,7 @@ def fit_model(
     return Result(state, notices, np.exp(fitted.validation) if log_target else fitted.validation)
 
 
-def predict_columns(model: Model, state: State, sample: Sample) -> dict[str, NDArray[np.float64]]:
+def predict_columns(model: Model, state: State, sample: Sample) -> Columns:
     """``p_<class>`` for each class that the fit saw, or ``predicted``, ``lower`` and ``upper``."""
     output = model.predict(state["learned"], sample)
     if state["classes"]:
@@ -70,7 +70,7 @@ def predict_columns(model: Model, state: State, sample: Sample) -> dict[str, NDA
     else:
         if "intervals" in state:
             ends = prediction_interval(state["intervals"], output)
-        else:  # stored by eegspan 0.1.0
+        else:  # an earlier fit, with one width for everyone
             ends = output - state["half_width"], output + state["half_width"]
         if state["log_target"]:
             # Rounded, so that an end of the training range is that value again.
@@ -101,3 +101,13 @@ def inner_splits(
 def _rounded(values: NDArray[np.float64]) -> NDArray[np.float64]:
     distinct, which = np.unique(values, return_inverse=True)
     return np.array([float(f"{value:.13g}") for value in distinct])[which]
+
+
+def as_output(columns: Columns, classes: Sequence[str]) -> NDArray[np.float64]:
+    """(rows,) numbers or (rows, classes) probabilities, as a model gives them."""
+    return np.column_stack([columns[f"p_{name}"] for name in classes]) if classes else columns["predicted"]
+
+
+def as_columns(output: NDArray[np.float64], classes: Sequence[str]) -> Columns:
+    """The reverse of ``as_output``."""
+    return {f"p_{name}": output[:, at] for at, name in enumerate(classes)} or {"predicted": output}

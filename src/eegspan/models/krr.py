@@ -36,7 +36,7 @@ class KernelRidge(ChannelModel):
 
     options_class = KernelRidgeOptions
     inputs = (*ANY_VECTOR, "scattering", "qeeg")
-    pairwise = True
+    pairwise = low_rank = True
 
     def fit_part(self, x: Floats, sample: Sample, training: Training) -> Fitted:
         if self.as_published:

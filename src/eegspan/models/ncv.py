@@ -23,8 +23,9 @@ class Ncv(VectorModel):
     """A linear model, kernel ridge, a forest and boosted trees, weighted by their inner validation."""
 
     options_class = VectorOptions
+    cites = ("alzoubi2018",)
     inputs = ("qeeg", *ANY_VECTOR)
-    pairwise = True
+    pairwise = low_rank = True
 
     def fit_head(self, x: Floats, sample: Sample, training: Training) -> Fitted:
         kept = distinct_features(scale(fit_scaling(x), x))

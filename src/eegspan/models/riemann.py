@@ -13,6 +13,7 @@ class Riemann(VectorModel):
     """Ridge or logistic regression on each band's covariance, in the tangent space at the training mean."""
 
     inputs = ("covariance",)
+    cites = ("sabbagh2019",)
 
     def fit_encoder(self, sample: Sample) -> State:
         from pyriemann.geometry.mean import mean_riemann

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -43,6 +43,15 @@ class Sample:
 
     def __len__(self) -> int:
         return len(self.people)
+
+    def take(self, rows: NDArray[np.int64]) -> "Sample":
+        """Some rows of an array input."""
+        return replace(
+            self,
+            people=[self.people[row] for row in rows],
+            covariates={name: [values[row] for row in rows] for name, values in self.covariates.items()},
+            values=self.values[rows],
+        )
 
     @property
     def weights(self) -> NDArray[np.float64]:

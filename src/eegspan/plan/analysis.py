@@ -1,13 +1,16 @@
 """The fits of one analysis: what each learns from and predicts, and its key."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from functools import cache, cached_property
+from typing import Any
 
 from eegspan.digest import derive_seed, digest
 from eegspan.errors import InputError, some
 from eegspan.features.vectors import Axes
+from eegspan.models.balancing import balanced_columns, class_counts
+from eegspan.models.fitting import Columns
 from eegspan.models.sample import Sample
 from eegspan.models.shared.kernel import LANDMARKS, MOST_EXACT_ROWS
 from eegspan.plan.code import job_digest
@@ -19,6 +22,11 @@ from eegspan.study.specs import ModelSpec, datasets_of
 from eegspan.study.splits import FEWEST_TO_TRAIN, Splits
 from eegspan.study.visits import Visit, first_listings
 
+Split = tuple[int, int]
+"""A repeat and a fold."""
+Outputs = dict[Split, Columns]
+"""Each fit's columns for the rows that the plan has it predict."""
+
 _REASONS = {
     "participants": "its training participants changed",
     "targets": "a training participant's target changed",
@@ -29,8 +37,6 @@ _REASONS = {
     "code": "the model's source code changed",
     "members": "one of the models that it combines changed",
 }
-_LOW_RANK = ("kmer", "krr", "ncv")
-"""The models whose kernel has only ``LANDMARKS`` columns once there are many rows."""
 
 
 @dataclass(frozen=True)
@@ -141,6 +147,22 @@ class AnalysisPlan:
         spec = self.models[model]
         return self.cohort.sample(rows, covariates or spec.covariates, spec.input, self._axes(spec))
 
+    def targets_at(self, rows: Iterable[int]) -> list[Any]:
+        return [self.targets[row] for row in rows]
+
+    def class_counts(self, rows: Iterable[int]) -> dict[str, int]:
+        """Empty for a regression."""
+        return class_counts(self.targets_at(rows)) if self.classes else {}
+
+    def balanced(self, model: str, fits: Outputs) -> Outputs:
+        """Each fit's probabilities rescaled by its own training classes, if the analysis asks for that."""
+        if not self.balances:
+            return fits
+        return {
+            split: balanced_columns(columns, self.class_counts(self.fit(model, *split).train))
+            for split, columns in fits.items()
+        }
+
     def blocks(self, rows: Sequence[int]) -> list[str] | None:
         """With folds by a column, inner folds keep its values whole too."""
         by = self.options.cv.by
@@ -153,7 +175,7 @@ class AnalysisPlan:
             return 8000 if spec.model.options.preset == "paper" else 2000
         features = math.prod(map(len, self._axes(spec).values()))
         kernel = rows**2 if spec.model.pairwise else 0
-        if spec.name in _LOW_RANK:
+        if spec.model.low_rank:
             # A fold may have few enough rows for the exact kernel when the whole has not.
             kernel = min(kernel, max(MOST_EXACT_ROWS**2, rows * LANDMARKS))
         return 1000 + 8 * (10 * rows * features + 5 * kernel) // 10**6

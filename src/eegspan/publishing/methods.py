@@ -16,7 +16,6 @@ from eegspan.publishing.anonymous import without_paths
 from eegspan.publishing.wording import (
     FAMILIES,
     LIBRARY_SOURCES,
-    MODEL_SOURCES,
     Sentence,
     input_details,
     input_words,
@@ -178,7 +177,7 @@ def _model(plan: Plan, analysis: str, spec: ModelSpec) -> Iterator[Sentence]:
     summary = cleandoc(type(spec.model).__doc__ or "").partition("\n\n")[0].replace("\n", " ")
     text = f"Model {spec.label}" + f" ({spec.name})" * (spec.name != spec.label)
     text += f": {summary.removesuffix('.').replace('`', '')}" if summary else ""
-    yield Sentence(text, MODEL_SOURCES.get(spec.name, ()))
+    yield Sentence(text, spec.model.cites)
     if spec.input:
         what = _input(plan, spec.input, plan.analysis(analysis).included.axes)
         combat = ["johnson2007"] if spec.adjustment and spec.adjustment.harmonize else []

@@ -73,15 +73,6 @@ FAMILIES = {
         "the distribution with the least AIC, changing smoothly with age (GAMLSS)", ["rigby2005"]
     ),
 }
-MODEL_SOURCES = {
-    "kmer": ["jarne2024"],
-    "mif_cnn": ["paliwal2024"],
-    "evanet": ["zhang2025"],
-    "lerd": ["feng2026"],
-    "eegnet": ["lawhern2018"],
-    "ncv": ["alzoubi2018"],
-    "riemann": ["sabbagh2019"],
-}
 LIBRARY_SOURCES = {"mne": "gramfort2013", "scikit-learn": "pedregosa2011", "snakemake": "molder2021"}
 
 

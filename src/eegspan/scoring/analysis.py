@@ -10,9 +10,9 @@ from eegspan.errors import InputError
 from eegspan.io.participants import Value
 from eegspan.io.store import State
 from eegspan.jobs.shared.identities import identities, with_sessions
-from eegspan.jobs.shared.prediction_table import balanced_columns, outcome_columns
-from eegspan.jobs.shared.stored_fits import as_output
-from eegspan.models.fitting import predict_columns
+from eegspan.jobs.shared.prediction_table import outcome_columns
+from eegspan.models.balancing import balanced_columns
+from eegspan.models.fitting import as_output, predict_columns
 from eegspan.models.sample import Sample
 from eegspan.models.shared.vector_model import VectorModel
 from eegspan.norms.adjust import Adjustment

@@ -15,7 +15,7 @@ from eegspan.models.external.estimator import ExternalEstimator
 from eegspan.models.external.network import ExternalNetwork
 from eegspan.models.registry import MODELS, model_class
 from eegspan.models.shared.vector_model import VectorOptions
-from eegspan.models.training.network_model import NetworkOptions
+from eegspan.models.training.options import NetworkOptions
 from eegspan.preprocess.recipes import RECIPES, Recipe
 from eegspan.study.datasets import KINDS, Dataset
 from eegspan.study.model_choice import AnyModel

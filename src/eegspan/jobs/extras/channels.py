@@ -11,11 +11,11 @@ from eegspan.evaluation.subgroups import brief_scores, floor_scores, shown_metri
 from eegspan.jobs.shared.floors import floor_predictions
 from eegspan.jobs.shared.identities import values_of
 from eegspan.jobs.shared.output import Output
-from eegspan.jobs.shared.prediction_table import Outputs, balanced_outputs, table_of
+from eegspan.jobs.shared.prediction_table import table_of
 from eegspan.jobs.shared.stored_fits import read_fit
 from eegspan.models.fitting import predict_columns
 from eegspan.models.shared.channel_model import single_channels
-from eegspan.plan.analysis import AnalysisPlan
+from eegspan.plan.analysis import AnalysisPlan, Outputs
 from eegspan.plan.extras.channels import per_channel_models
 from eegspan.plan.extras.scores import subgroup_columns
 from eegspan.plan.study_plan import Plan
@@ -63,6 +63,5 @@ def _by_channel(plan: Plan, analysis: AnalysisPlan, model: str) -> pd.DataFrame:
             columns = predict_columns(analysis.models[model].model, {**state, "learned": learned}, sample)
             # The interval is that of the mean over channels.
             outputs[channel][split] = {key: columns[key] for key in columns if key not in ("lower", "upper")}
-    if analysis.balances:
-        outputs = {channel: balanced_outputs(analysis, model, fits) for channel, fits in outputs.items()}
+    outputs = {channel: analysis.balanced(model, fits) for channel, fits in outputs.items()}
     return table_of(analysis, outputs)

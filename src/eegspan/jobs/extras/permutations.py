@@ -14,9 +14,8 @@ from eegspan.evaluation.permutation import against_chance, exchange
 from eegspan.evaluation.predictions import held_out
 from eegspan.io.store import State
 from eegspan.jobs.shared.output import Output
-from eegspan.jobs.shared.prediction_table import balanced_outputs, table_of
-from eegspan.jobs.shared.stored_fits import Columns, as_output
-from eegspan.models.fitting import fit_model, predict_columns
+from eegspan.jobs.shared.prediction_table import table_of
+from eegspan.models.fitting import Columns, as_output, fit_model, predict_columns
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.code import code_digest
 from eegspan.plan.extras.classification import permuted_models
@@ -51,8 +50,7 @@ def refitted_scores(analysis: AnalysisPlan, models: Sequence[str]) -> list[float
     """Each model's pooled balanced accuracy, from fits that are not stored. Members come first."""
     folds = {split: _predict_fold(analysis, models, *split) for split in analysis.splits.all()}
     outputs = {model: {split: fold[model] for split, fold in folds.items()} for model in models}
-    if analysis.balances:
-        outputs = {model: balanced_outputs(analysis, model, fits) for model, fits in outputs.items()}
+    outputs = {model: analysis.balanced(model, fits) for model, fits in outputs.items()}
     by_model = held_out(table_of(analysis, outputs))
     return [pooled_score(by_model[model], analysis.classes, _METRIC) for model in models]
 
@@ -103,7 +101,7 @@ def _predict_fold(
         state, _, validation[model] = fit_model(
             spec.model,
             train,
-            [analysis.targets[row] for row in fit.train],
+            analysis.targets_at(fit.train),
             fit.seed,
             split_seed=fit.split_seed,
             blocks=analysis.blocks(fit.train),

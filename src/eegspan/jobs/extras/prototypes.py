@@ -10,10 +10,11 @@ from eegspan.evaluation.groups import group_tests
 from eegspan.io.store import State
 from eegspan.jobs.shared.groups import groups_of, scores_by_person
 from eegspan.jobs.shared.identities import identities, with_sessions
-from eegspan.jobs.shared.matched_fits import Split, matched_fits
+from eegspan.jobs.shared.matched_fits import matched_fits
 from eegspan.jobs.shared.output import Output
 from eegspan.jobs.shared.stored_fits import read_fit
 from eegspan.models.training.network_model import NetworkModel
+from eegspan.plan.analysis import Split
 from eegspan.plan.code import code_digest
 from eegspan.plan.extras.networks import with_prototypes
 from eegspan.plan.study_plan import Plan
@@ -36,7 +37,7 @@ def run(plan: Plan, name: str, output: Output) -> None:
 
     rows, first_rows = analysis.included.rows, analysis.to_predict(*analysis.splits.all()[0])
     people = pd.concat([identities(analysis.cohort, rows), groups_of(analysis, rows)], axis=1)
-    people["true"] = np.array([analysis.targets[row] for row in rows], dtype=float)
+    people["true"] = np.array(analysis.targets_at(rows), dtype=float)
     shown = people.iloc[np.searchsorted(rows, first_rows)]
     tables, trajectories = [], {}
     for model in models:
@@ -63,7 +64,7 @@ def _measure(plan: Plan, name: str, model: str, fits: dict[int, frozenset[Split]
 
     analysis = plan.analysis(name)
     network, rows = cast(NetworkModel, analysis.models[model].model), analysis.included.rows
-    targets = np.array([analysis.targets[row] for row in rows], dtype=float)
+    targets = np.array(analysis.targets_at(rows), dtype=float)
     totals, counts = np.zeros(len(rows)), np.zeros(len(rows))
     picture: State = {}
     for split in analysis.splits.all():

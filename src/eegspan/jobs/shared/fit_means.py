@@ -17,7 +17,5 @@ def fit_mean(plan: Plan, name: str, model: str, repeat: int, fold: int) -> float
     if model in BASELINES:
         trained = analysis.sample(model, analysis.fit(model, repeat, fold).train)
         return float(spec.model.predict(read_fit(plan, name, model, repeat, fold)["learned"], trained).mean())
-    targets = np.array(
-        [analysis.targets[row] for row in analysis.fit(model, repeat, fold).train], dtype=float
-    )
+    targets = np.array(analysis.targets_at(analysis.fit(model, repeat, fold).train), dtype=float)
     return float(np.exp(np.log(targets).mean()) if spec.log_target else targets.mean())

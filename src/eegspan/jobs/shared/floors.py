@@ -3,12 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from eegspan.jobs.shared.prediction_table import Outputs, Split, balanced_columns, class_counts, table_of
-from eegspan.jobs.shared.stored_fits import as_columns, as_output, read_predictions, read_validation
+from eegspan.jobs.shared.prediction_table import table_of
+from eegspan.jobs.shared.stored_fits import read_predictions, read_validation
+from eegspan.models.balancing import balanced_columns
 from eegspan.models.confounds import design, learn_coding
+from eegspan.models.fitting import as_columns, as_output
 from eegspan.models.registry import BASELINES
 from eegspan.models.stacking import Both, least_squares, with_confounds
-from eegspan.plan.analysis import AnalysisPlan
+from eegspan.plan.analysis import AnalysisPlan, Outputs, Split
 from eegspan.plan.study_plan import Plan
 
 
@@ -70,13 +72,13 @@ def _balanced(analysis: AnalysisPlan, fits: Outputs) -> Outputs:
         return sorted(set(analysis.included.training_rows) - set(analysis.to_predict(*split)))
 
     return {
-        split: balanced_columns(columns, class_counts(analysis, outside(split)))
+        split: balanced_columns(columns, analysis.class_counts(outside(split)))
         for split, columns in fits.items()
     }
 
 
 def _training_targets(analysis: AnalysisPlan, split: Split) -> np.ndarray:
-    return np.array([analysis.targets[row] for row in analysis.fit("confounds", *split).train])
+    return np.array(analysis.targets_at(analysis.fit("confounds", *split).train))
 
 
 def _design(analysis: AnalysisPlan, split: Split) -> Both:

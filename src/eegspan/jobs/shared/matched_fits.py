@@ -9,9 +9,7 @@ from functools import cache
 
 from eegspan.digest import derive_seed
 from eegspan.io.participants import Value
-from eegspan.plan.analysis import AnalysisPlan
-
-Split = tuple[int, int]
+from eegspan.plan.analysis import AnalysisPlan, Split
 
 
 def matched_fits(analysis: AnalysisPlan, seed: int) -> dict[int, frozenset[Split]]:

@@ -11,11 +11,9 @@ from eegspan.features.vectors import Axes
 from eegspan.jobs.shared.fit_means import fit_mean
 from eegspan.jobs.shared.stored_fits import read_fit
 from eegspan.models.fitting import predict_columns
-from eegspan.plan.analysis import AnalysisPlan
+from eegspan.plan.analysis import AnalysisPlan, Split
 from eegspan.plan.cohort import picks
 from eegspan.plan.study_plan import Plan
-
-Split = tuple[int, int]
 
 
 class Measurement(NamedTuple):
@@ -50,7 +48,7 @@ def predict_measurements(
     split_of = holding_out(analysis)
     splits = [split_of[measurements[0].row] for measurements in people]
     scores = np.empty((len(people), len(people[0]) if people else 0))
-    spread = np.array([analysis.targets[row] for row in analysis.included.training_rows], dtype=float).std()
+    spread = np.array(analysis.targets_at(analysis.included.training_rows), dtype=float).std()
     for split in sorted(set(splits)):
         members = [index for index, other in enumerate(splits) if other == split]
         rows, values = zip(*(measurement for index in members for measurement in people[index]), strict=True)

@@ -1,23 +1,17 @@
 """The table of predictions. Only here do they meet the held-out participants' targets."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from eegspan.evaluation.classes import balanced
 from eegspan.evaluation.gap import expected_gap
 from eegspan.io.participants import Value
 from eegspan.jobs.shared.identities import identities, with_sessions
-from eegspan.jobs.shared.stored_fits import Columns, read_predictions, read_validation
-from eegspan.plan.analysis import AnalysisPlan
+from eegspan.jobs.shared.stored_fits import read_predictions, read_validation
+from eegspan.plan.analysis import AnalysisPlan, Outputs
 from eegspan.plan.study_plan import Plan
-
-Split = tuple[int, int]
-Outputs = dict[Split, Columns]
-"""By repeat and fold, a fit's columns for the rows that the plan has it predict."""
 
 
 def prediction_table(plan: Plan, analysis: AnalysisPlan) -> pd.DataFrame:
@@ -32,12 +26,12 @@ def prediction_table(plan: Plan, analysis: AnalysisPlan) -> pd.DataFrame:
                 smooth=analysis.options.gap_correction == "gam",
             )
             fits[split] = {**columns, "expected_gap": gap}
-        outputs[spec.label] = balanced_outputs(analysis, model, fits) if analysis.balances else fits
+        outputs[spec.label] = analysis.balanced(model, fits)
     table = table_of(analysis, outputs)
     # Among equally common classes any one guess scores chance. Each fit's own commonest class would score
     # less, since it is the one that its held-out fold lacks.
     if analysis.balances and not (analysis.by_site or analysis.options.cv.assignments):
-        targets = [analysis.targets[row] for row in analysis.included.training_rows]
+        targets = analysis.targets_at(analysis.included.training_rows)
         # These folds were dealt by class, so they tell as much. Elsewhere the tie goes to the first class.
         table.loc[table["model"] == "dummy", "predicted"] = max(analysis.classes, key=targets.count)
     return table
@@ -77,7 +71,7 @@ def table_of(analysis: AnalysisPlan, outputs: Mapping[str, Outputs]) -> pd.DataF
         "repeat": repeats,
         "fold": pd.array(folds * len(outputs), "Int64"),
     }
-    outcomes = outcome_columns(pd.DataFrame(means), analysis.classes, [analysis.targets[row] for row in rows])
+    outcomes = outcome_columns(pd.DataFrame(means), analysis.classes, analysis.targets_at(rows))
     table = pd.concat([pd.DataFrame(first), identities(analysis.cohort, rows), outcomes], axis=1)
     return with_sessions(table, analysis.cohort, rows)
 
@@ -101,24 +95,5 @@ def outcome_columns(means: pd.DataFrame, classes: Sequence[str], targets: Sequen
     return table
 
 
-def class_counts(analysis: AnalysisPlan, train: Sequence[int]) -> dict[str, int]:
-    """By column, the training rows of each class. Empty for a regression."""
-    return dict(Counter(f"p_{analysis.targets[row]}" for row in train)) if analysis.classes else {}
-
-
-def balanced_outputs(analysis: AnalysisPlan, model: str, fits: Outputs) -> Outputs:
-    return {
-        split: balanced_columns(columns, class_counts(analysis, analysis.fit(model, *split).train))
-        for split, columns in fits.items()
-    }
-
-
-def balanced_columns(columns: Columns, counts: Mapping[str, int]) -> Columns:
-    if not counts:
-        return columns
-    shares = balanced(np.column_stack(list(columns.values())), [counts[name] for name in columns])
-    return dict(zip(columns, shares.T, strict=True))
-
-
 def _numbers(analysis: AnalysisPlan, rows: Sequence[int]) -> NDArray[np.float64]:
-    return np.array([analysis.targets[row] for row in rows], dtype=float)
+    return np.array(analysis.targets_at(rows), dtype=float)

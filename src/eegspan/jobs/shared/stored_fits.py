@@ -1,15 +1,13 @@
 """Reading back what the fit and predict jobs stored."""
 
-from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.io.store import State, read_state
+from eegspan.models.fitting import Columns
 from eegspan.plan.study_plan import Plan
-
-Columns = dict[str, NDArray[np.float64]]
 
 
 def read_fit(plan: Plan, analysis: str, model: str, repeat: int, fold: int) -> State:
@@ -30,13 +28,3 @@ def read_predictions(plan: Plan, analysis: str, model: str) -> dict[tuple[int, i
     """By repeat and fold, that fit's columns for the rows that the plan has it predict."""
     stored = read_state(plan.layout.predictions(analysis, model).folder / "predictions.json")
     return {(fit["repeat"], fit["fold"]): fit["columns"] for fit in stored["fits"]}
-
-
-def as_output(columns: Columns, classes: Sequence[str]) -> NDArray[np.float64]:
-    """(rows,) numbers or (rows, classes) probabilities, as a model gives them."""
-    return np.column_stack([columns[f"p_{name}"] for name in classes]) if classes else columns["predicted"]
-
-
-def as_columns(output: NDArray[np.float64], classes: Sequence[str]) -> Columns:
-    """The reverse of ``as_output``."""
-    return {f"p_{name}": output[:, at] for at, name in enumerate(classes)} or {"predicted": output}

@@ -1,15 +1,11 @@
 """EVA-Net's bottleneck, prototypes, head and loss."""
 
-from typing import TYPE_CHECKING
-
 import torch
 from torch import nn
 
 from eegspan.models.evanet.encoders import make_encoder, sinusoids
+from eegspan.models.evanet.options import EvaNetOptions
 from eegspan.models.training.objective import CompositeNetwork, Targets
-
-if TYPE_CHECKING:
-    from eegspan.models.evanet.model import EvaNetOptions
 
 _AGE_CODE = 128
 # Far above the prior's 0. Beyond it, one window with a huge artefact would overflow the loss.
@@ -27,7 +23,7 @@ class EvaNetwork(CompositeNetwork):
     max_gradient_norm = 1.0
 
     def __init__(
-        self, n_chans: int, n_times: int, n_outputs: int, sfreq: float, options: "EvaNetOptions"
+        self, n_chans: int, n_times: int, n_outputs: int, sfreq: float, options: EvaNetOptions
     ) -> None:
         super().__init__()
         self.paper, self.beta, self.gamma = options.preset == "paper", options.beta, options.gamma

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from eegspan.errors import InputError
-from eegspan.features.specs import WINDOW_INPUTS, WindowSpec
+from eegspan.features.specs import WindowSpec
 from eegspan.models.external.user_code import load_class, source_digest
-from eegspan.models.training.network_model import NetworkModel, NetworkOptions
+from eegspan.models.training.network_model import NetworkModel
+from eegspan.models.training.options import NetworkOptions
 
 if TYPE_CHECKING:
     from torch import nn
@@ -24,7 +25,6 @@ class ExternalNetwork(NetworkModel):
     """A torch module built from `n_chans`, `n_times` and `n_outputs`, and `sfreq` if it takes that."""
 
     options_class = ExternalNetworkOptions
-    inputs = WINDOW_INPUTS
 
     def window_spec(self, signal: str) -> WindowSpec:
         return WindowSpec(signal=signal, sfreq=self.options.sfreq, seconds=self.options.window_seconds)

@@ -41,8 +41,9 @@ class KmerModel(ChannelModel):
     """Kernel ridge regression on the maximum mean discrepancy between spectra, summed over channels."""
 
     options_class = KmerOptions
+    cites = ("jarne2024",)
     inputs = ("spectra",)
-    pairwise = True
+    pairwise = low_rank = True
 
     def fit_part(self, x: Floats, sample: Sample, training: Training) -> Fitted:
         grid = PAPER_GRID if self.as_published else Grid()

@@ -1,6 +1,6 @@
 """LERD's parts put together, and its loss (Algorithm 4)."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import torch
 from torch import nn
@@ -17,10 +17,8 @@ from eegspan.models.lerd.events import (
 )
 from eegspan.models.lerd.flow import Flow
 from eegspan.models.lerd.mixture import Mixture
+from eegspan.models.lerd.options import LerdOptions
 from eegspan.models.training.objective import CompositeNetwork, Targets
-
-if TYPE_CHECKING:
-    from eegspan.models.lerd.model import LerdOptions
 
 # The paper calls these weights modest, and does not give them.
 RECONSTRUCTION_WEIGHT, INTERVAL_PRIOR_WEIGHT = 0.1, 0.01
@@ -51,7 +49,7 @@ class LerdNetwork(CompositeNetwork):
     max_gradient_norm = 1.0
     clock: torch.Tensor
 
-    def __init__(self, n_chans: int, n_times: int, n_outputs: int, options: "LerdOptions") -> None:
+    def __init__(self, n_chans: int, n_times: int, n_outputs: int, options: LerdOptions) -> None:
         super().__init__()
         self.options, self.paper = options, options.preset == "paper"
         hidden, state, node, first, second = (16, 96, 64, 1024, 512) if self.paper else (16, 32, 4, 64, 32)

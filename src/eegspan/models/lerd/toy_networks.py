@@ -8,7 +8,7 @@ from torch import nn
 from eegspan.models.lerd import dlif
 from eegspan.models.lerd.flow import Flow
 from eegspan.models.lerd.mixture import COMPONENTS, RATES, Mixture, Range
-from eegspan.models.lerd.model import LerdOptions
+from eegspan.models.lerd.options import LerdOptions
 
 _WIDTH, _EULER_STEPS = 16, 10
 # The error is near 0.005, and a KL near 1.

@@ -2,8 +2,8 @@
 
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from eegspan.features.specs import WINDOW_INPUTS
-from eegspan.models.training.network_model import NetworkModel, NetworkOptions
+from eegspan.models.training.network_model import NetworkModel
+from eegspan.models.training.options import NetworkOptions
 
 if TYPE_CHECKING:
     from torch import nn
@@ -26,7 +26,7 @@ class MifCnn(NetworkModel):
     """A convolutional network on the broadband signal, one rhythm or one MIF mode."""
 
     options_class = MifCnnOptions
-    inputs = WINDOW_INPUTS
+    cites = ("paliwal2024",)
     sfreq = 128.0
     standardize = True
 

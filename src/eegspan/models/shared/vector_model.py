@@ -65,10 +65,17 @@ class VectorModel(Model):
     def fit_head_on_views(
         self, x: NDArray[np.float64], views: Sequence[NDArray[np.float64]], sample: Sample, training: Training
     ) -> Fitted:
-        """The head on selected features. ``views`` has all rows as selected without each inner fold."""
-        from eegspan.models.shared.selection import validate_by_refitting
+        """The head on selected features. ``views`` has all rows as selected without each inner fold.
 
-        validation = validate_by_refitting(self, views, sample, training)
+        Each inner fold is predicted by a head that was fitted and tuned on the others, in that fold's view.
+        """
+        validation = np.empty((len(sample), training.n_classes) if training.n_classes else len(sample))
+        for fold, (view, (train, held_out)) in enumerate(zip(views, training.splits, strict=True)):
+            others = [np.isin(train, rows) for at, (_, rows) in enumerate(training.splits) if at != fold]
+            splits = [(np.flatnonzero(~inside), np.flatnonzero(inside)) for inside in others]
+            inner = replace(training, y=training.y[train], splits=splits)
+            head = self.fit_head(view[train], sample.take(train), inner)
+            validation[held_out] = self.predict_head(head.state, view[held_out], sample.take(held_out))
         return replace(self.fit_head(x, sample, training), validation=validation)
 
     def fit(self, sample: Sample, training: Training) -> Fitted:
@@ -83,9 +90,7 @@ class VectorModel(Model):
             state["adjustment"], notices = fitted.to_state(), fitted.notices
             x = fitted.features(x, sample.covariates)
         if self.selects:
-            from eegspan.models.shared.selection import fit_with_selection
-
-            state["selection"], head = fit_with_selection(self, x, sample, training)
+            state["selection"], head = self._fit_with_selection(x, sample, training)
         else:
             head = self.fit_head(x, sample, training)
         return replace(head, state={**state, "head": head.state}, notices=notices + head.notices)
@@ -101,3 +106,18 @@ class VectorModel(Model):
 
             x = apply_selection(state["selection"], x)
         return self.predict_head(state["head"], x, sample)
+
+    def _fit_with_selection(
+        self, x: NDArray[np.float64], sample: Sample, training: Training
+    ) -> tuple[State, Fitted]:
+        """Selects once on all training rows, and again without each inner fold."""
+        from eegspan.models.shared.selection import NOTHING_STABLE, apply_selection, fit_selection
+
+        def select(rows: NDArray[np.int64]) -> State:
+            people = [sample.people[row] for row in rows]
+            return fit_selection(x[rows], training.y[rows], training.n_classes, people, training.seed)
+
+        selection = select(np.arange(len(x)))
+        views = [apply_selection(select(train), x) for train, _ in training.splits]
+        head = self.fit_head_on_views(apply_selection(selection, x), views, sample, training)
+        return selection, replace(head, notices=[NOTHING_STABLE] * (not selection["stable"]) + head.notices)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import torch
@@ -13,9 +13,7 @@ from eegspan.models.training.batches import Rows, read_batch
 from eegspan.models.training.hardware import reduced_precision
 from eegspan.models.training.learner import Learner, as_arrays
 from eegspan.models.training.objective import CompositeNetwork
-
-if TYPE_CHECKING:
-    from eegspan.models.training.network_model import NetworkOptions
+from eegspan.models.training.options import NetworkOptions
 
 # Step t weighs about t³ in the average, which so forgets its start however long or short the training is.
 _RECENCY = 3
@@ -23,7 +21,7 @@ _WINDOWS_FOR_STATISTICS = 256
 
 
 class Stepper:
-    def __init__(self, learner: Learner, options: "NetworkOptions") -> None:
+    def __init__(self, learner: Learner, options: NetworkOptions) -> None:
         self.learner, self._options = learner, options
         self.device = learner.input_gain.device
         self.reduced = reduced_precision(self.device) if options.precision == "auto" else None

@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
 
 import numpy as np
 import torch
@@ -19,18 +18,16 @@ from eegspan.models.shared.scoring import chosen_by_others, validation_loss
 from eegspan.models.training.batches import Rows, draw_windows
 from eegspan.models.training.hardware import choose_device
 from eegspan.models.training.learner import Learner
+from eegspan.models.training.options import NetworkOptions
 from eegspan.models.training.progress import Progress
 from eegspan.models.training.stepper import Stepper
-
-if TYPE_CHECKING:
-    from eegspan.models.training.network_model import NetworkOptions
 
 Build = Callable[[int, int, int], nn.Module]
 log = logging.getLogger(__name__)
 _WINDOWS_FOR_GAIN = 8
 
 
-def train(build: Build, sample: Sample, training: Training, options: "NetworkOptions") -> Fitted:
+def train(build: Build, sample: Sample, training: Training, options: NetworkOptions) -> Fitted:
     rows, y = sample.windows, training.y
     learn_from, validate_on = training.splits[0]
     validation_rows = [rows[row] for row in validate_on]
@@ -86,13 +83,13 @@ def train(build: Build, sample: Sample, training: Training, options: "NetworkOpt
     return Fitted(state, validation)
 
 
-def restore(build: Build, state: State, options: "NetworkOptions") -> Learner:
+def restore(build: Build, state: State, options: NetworkOptions) -> Learner:
     learner = _make(build, state["shape"], options)
     learner.load_weights(state["weights"])
     return learner
 
 
-def _make(build: Build, shape: dict[str, int], options: "NetworkOptions") -> Learner:
+def _make(build: Build, shape: dict[str, int], options: NetworkOptions) -> Learner:
     device = choose_device(options.threads)
     network = build(shape["n_chans"], shape["n_times"], shape["n_classes"] or 1)
     return Learner(network, shape["n_chans"], shape["n_classes"], options.batch_size).to(device)

@@ -2,9 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from eegspan.features.specs import WINDOW_INPUTS
 from eegspan.models.training.network_model import NetworkModel
-from eegspan.models.training.protocols import BaselineOptions
+from eegspan.models.training.options import BaselineOptions
 
 if TYPE_CHECKING:
     from torch import nn
@@ -14,7 +13,7 @@ class EegNet(NetworkModel):
     """EEGNet-8,2: temporal filters, spatial filters and a separable convolution."""
 
     options_class = BaselineOptions
-    inputs = WINDOW_INPUTS
+    cites = ("lawhern2018",)
     sfreq = 128.0
     standardize = False
 

@@ -1,1 +1,0 @@
-"""A temporal convolutional network."""
