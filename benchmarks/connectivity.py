@@ -9,7 +9,7 @@ from mne_connectivity import spectral_connectivity_time
 from threadpoolctl import threadpool_limits
 
 from eegspan import connectivity
-from eegspan.features.specs import CONNECTIVITY_BANDS, CONNECTIVITY_INPUTS
+from eegspan.features.connectivity import CONNECTIVITY_BANDS
 
 CHANNELS, SECONDS, SFREQ = 32, 120, 250
 TARGET = 10
@@ -28,7 +28,7 @@ def main() -> int:
     theirs = min(repeat(peer, timer=process_time, number=1, repeat=3))
     print(f"mne-connectivity plv  {1000 * theirs:6.0f} ms")
     ours = {}
-    for method in CONNECTIVITY_INPUTS:
+    for method in ("psi", "pli", "cor", "coh"):
         runs = repeat(
             lambda m=method: connectivity(x, SFREQ, bands, m), timer=process_time, number=1, repeat=7
         )

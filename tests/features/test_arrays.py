@@ -8,13 +8,13 @@ from scipy.signal import welch
 from support.feature_recordings import noise, recording_of, tones
 
 from eegspan.errors import InputError, UnusableRecording
-from eegspan.features.arrays import compute_array
-from eegspan.features.specs import ARRAY_INPUTS, CANONICAL_BANDS, FeatureOptions
-from eegspan.features.spectra import band_power, covered_bands
+from eegspan.features.bands import CANONICAL_BANDS
+from eegspan.features.registry import ARRAY_INPUTS, FeatureOptions
+from eegspan.features.welch import band_power, covered_bands
 
 
 def compute(recording, name, **options):
-    return compute_array(recording, name, getattr(FeatureOptions(**{name: options}), name))
+    return ARRAY_INPUTS[name].compute(recording, getattr(FeatureOptions(**{name: options}), name))
 
 
 @pytest.mark.parametrize("sfreq", [95, 250, 100.5])

@@ -6,7 +6,7 @@ from support.feature_recordings import noise, tones
 
 from eegspan import connectivity
 from eegspan.errors import InputError
-from eegspan.features.specs import CONNECTIVITY_BANDS, CONNECTIVITY_INPUTS
+from eegspan.features.connectivity import CONNECTIVITY_BANDS
 
 BANDS = list(CONNECTIVITY_BANDS.values())
 
@@ -29,7 +29,7 @@ def closed_form(method, coherence, lag):
     }[method]
 
 
-@pytest.mark.parametrize("method", CONNECTIVITY_INPUTS)
+@pytest.mark.parametrize("method", ("psi", "pli", "cor", "coh"))
 @pytest.mark.parametrize(("coherence", "lag"), [(0, 0), (0.5, 0), (0.5, 1.0), (0.9, -2.5)])
 def test_gaussian_signals_meet_the_closed_form(method, coherence, lag):
     values = connectivity(coupled(coherence, lag, 900, 128), 128, [(12.5, 25), (40, 60)], method)
@@ -71,7 +71,7 @@ def test_copies_of_one_source_are_synchronous_without_lag():
     np.testing.assert_allclose(connectivity(x.astype(np.float32), 250, BANDS, "pli"), 0, atol=0.002)
 
 
-@pytest.mark.parametrize("method", CONNECTIVITY_INPUTS)
+@pytest.mark.parametrize("method", ("psi", "pli", "cor", "coh"))
 def test_result_is_symmetric_and_ignores_units_offsets_order_and_other_bands(method):
     x = noise(4, 10, 250)
     values = connectivity(x, 250, BANDS, method)

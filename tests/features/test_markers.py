@@ -7,11 +7,9 @@ import pytest
 from support.feature_recordings import noise, recording_of, tones
 
 from eegspan.errors import UnusableRecording
-from eegspan.features.arrays import compute_array
-from eegspan.features.markers import mode_summary
+from eegspan.features.markers import MarkerOptions, mode_summary
 from eegspan.features.regions import regions_of
-from eegspan.features.specs import MarkerOptions
-from eegspan.features.vectors import to_vectors, vector_names
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.montage import standard_positions
 
 SITES, SECONDS, RATE = ("Fz", "T7", "O1"), 120, 128
@@ -19,13 +17,17 @@ SITES, SECONDS, RATE = ("Fz", "T7", "O1"), 120, 128
 
 def compute(data, sites=SITES, sfreq=RATE):
     recording = replace(recording_of(data, sfreq), channels=sites, positions=standard_positions(sites))
-    return compute_array(recording, "markers", MarkerOptions())
+    return ARRAY_INPUTS["markers"].compute(recording, MarkerOptions())
 
 
 def markers(*arguments, **named):
     array = compute(*arguments, **named)
     return dict(
-        zip(vector_names("markers", array.axes), to_vectors("markers", array.values[None])[0], strict=True)
+        zip(
+            ARRAY_INPUTS["markers"].feature_names(array.axes),
+            ARRAY_INPUTS["markers"].to_vectors(array.values[None])[0],
+            strict=True,
+        )
     )
 
 

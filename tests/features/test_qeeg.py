@@ -5,15 +5,14 @@ import pytest
 from pydantic import ValidationError
 from support.feature_recordings import noise, recording_of, tones
 
-from eegspan.features.arrays import compute_array
-from eegspan.features.qeeg import higuchi_dimension, mirror_groups
-from eegspan.features.specs import QeegOptions
+from eegspan.features.qeeg import QeegOptions, higuchi_dimension, mirror_groups
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.montage import standard_positions
 
 
 def measures(x, sfreq, **where):
     recording = replace(recording_of(x, sfreq, **where), positions=standard_positions(["C3", "C4", "Pz"]))
-    found = compute_array(recording, "qeeg", QeegOptions())
+    found = ARRAY_INPUTS["qeeg"].compute(recording, QeegOptions())
     assert np.isfinite(found.values).all()
     return dict(zip(found.axes["measure"], found.values, strict=True))
 

@@ -3,13 +3,12 @@ import pytest
 from support.feature_recordings import noise, recording_of, tones
 
 from eegspan.errors import UnusableRecording
-from eegspan.features.arrays import compute_array
-from eegspan.features.specs import ScatteringOptions
-from eegspan.features.vectors import to_vectors, vector_names
+from eegspan.features.registry import ARRAY_INPUTS
+from eegspan.features.scattering import ScatteringOptions
 
 
 def paths(x, sfreq):
-    found = compute_array(recording_of(x, sfreq), "scattering", ScatteringOptions())
+    found = ARRAY_INPUTS["scattering"].compute(recording_of(x, sfreq), ScatteringOptions())
     return dict(zip(found.axes["path"], found.values[:, 0], strict=True))
 
 
@@ -40,7 +39,10 @@ def test_vectors_are_named_logarithms_and_the_nyquist_frequency_is_respected():
         recording_of([[1], [100]] * tones([12], 10, 64), 64), "scattering", ScatteringOptions()
     )
     assert ["above 24 Hz" in notice for notice in found.notices] == [True]
-    names, (vector,) = vector_names("scattering", found.axes), to_vectors("scattering", found.values[None])
+    names, (vector,) = (
+        ARRAY_INPUTS["scattering"].feature_names(found.axes),
+        ARRAY_INPUTS["scattering"].to_vectors(found.values[None]),
+    )
     assert vector[names.index("12Hz_E1")] == pytest.approx(2, abs=1e-3)
 
 

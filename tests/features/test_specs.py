@@ -1,7 +1,8 @@
 import pytest
 from pydantic import ValidationError
 
-from eegspan.features.specs import ARRAY_INPUTS, MODULES, WINDOW_INPUTS, FeatureOptions, WindowSpec
+from eegspan.features.registry import ARRAY_INPUTS, WINDOW_INPUTS, FeatureOptions
+from eegspan.features.windows import WindowSpec
 
 
 def test_every_input_has_a_module_and_every_array_its_options():

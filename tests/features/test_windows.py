@@ -5,8 +5,9 @@ from support.plain_mif import eeg_like
 
 from eegspan import mif
 from eegspan.errors import InputError, UnusableRecording
-from eegspan.features.specs import CANONICAL_BANDS, WINDOW_INPUTS, WindowSpec
-from eegspan.features.windows import compute_windows
+from eegspan.features.bands import CANONICAL_BANDS
+from eegspan.features.registry import WINDOW_INPUTS
+from eegspan.features.windows import WindowSpec, compute_windows
 
 
 def windows_of(recording, signal="broadband", sfreq=128, seconds=4, standardize=False):

@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from eegspan.features.vectors import to_vectors, vector_names
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.models.registry import MODELS, model_class
 from eegspan.plan.code import imported_by
 
@@ -32,11 +32,25 @@ def test_a_models_code_holds_no_other_model_and_no_report(name):
 def test_vectors_are_named_for_what_they_hold():
     axes = {"band": ["theta", "alpha"], "channel": ["Fz", "Cz", "Pz"], "channel2": ["Fz", "Cz", "Pz"]}
     psi = np.arange(18.0).reshape(1, 2, 3, 3)
-    named = dict(zip(vector_names("psi", axes), to_vectors("psi", psi)[0], strict=True))
+    named = dict(
+        zip(ARRAY_INPUTS["psi"].feature_names(axes), ARRAY_INPUTS["psi"].to_vectors(psi)[0], strict=True)
+    )
     assert len(named) == 6 and named["alpha_Cz-Pz"] == psi[0, 1, 1, 2]
     power = np.array([[[1.0, 1, 1], [9, 1, 3]]])
-    named = dict(zip(vector_names("bandpower", axes), to_vectors("bandpower", power)[0], strict=True))
+    named = dict(
+        zip(
+            ARRAY_INPUTS["bandpower"].feature_names(axes),
+            ARRAY_INPUTS["bandpower"].to_vectors(power)[0],
+            strict=True,
+        )
+    )
     assert named["theta_Fz"] == pytest.approx(-1) and named["alpha_Pz"] == pytest.approx(np.log10(0.75))
     covariance = np.tile(np.diag([1, np.e, 1]), (1, 2, 1, 1))
-    named = dict(zip(vector_names("covariance", axes), to_vectors("covariance", covariance)[0], strict=True))
+    named = dict(
+        zip(
+            ARRAY_INPUTS["covariance"].feature_names(axes),
+            ARRAY_INPUTS["covariance"].to_vectors(covariance)[0],
+            strict=True,
+        )
+    )
     assert named["alpha_Cz-Cz"] == pytest.approx(1, abs=1e-3) and named["alpha_Fz-Cz"] == pytest.approx(0)

@@ -4,7 +4,7 @@ import tomllib
 import yaml
 from support.studies import CHECKOUT
 
-from eegspan.features.specs import ARRAY_INPUTS, WINDOW_INPUTS
+from eegspan.features.registry import ARRAY_INPUTS, WINDOW_INPUTS
 from eegspan.models.registry import MODELS
 from eegspan.norms.family_names import FAMILIES
 from eegspan.preprocess.recipes import RECIPES

@@ -5,7 +5,7 @@ import pytest
 from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
-from eegspan.features.vectors import vector_names
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.montage import TEN_TWENTY
 from eegspan.report.figures.canvas import BLUE, ORANGE
 from eegspan.report.figures.group_maps import GroupMap, by_channel, differing_edges, draw_group_maps
@@ -41,7 +41,7 @@ def test_an_edge_has_the_colour_of_its_sign_and_the_width_of_its_weight():
 
 @pytest.mark.parametrize("name", ["psi", "covariance"])
 def test_an_edge_is_mapped_to_its_own_band_and_channels(name):
-    planted = np.array(vector_names(name, EDGES)) == "alpha_F3-O2"
+    planted = np.array(ARRAY_INPUTS[name].feature_names(EDGES)) == "alpha_F3-O2"
     maps = by_channel(planted * 1.0, name, EDGES)
     assert not maps["theta"].any()
     assert [TEN_TWENTY[at] for at in np.flatnonzero(maps["alpha"])] == ["F3", "O2"]
@@ -49,7 +49,7 @@ def test_an_edge_is_mapped_to_its_own_band_and_channels(name):
 
 
 def test_spectra_are_mapped_by_band(tmp_path):
-    values = (np.array(vector_names("spectra", SPECTRA)) == "Fz_9Hz") * 1.0
+    values = (np.array(ARRAY_INPUTS["spectra"].feature_names(SPECTRA)) == "Fz_9Hz") * 1.0
     maps = by_channel(values, "spectra", SPECTRA)
     assert {band: list(own) for band, own in maps.items()} == {"2 Hz": [0, 0], "9–11 Hz": [0, 0.5]}
     for channels, expected in ((["O1", "Fz"], "9–11 Hz"), (["E1", "E2"], "E2_9Hz")):

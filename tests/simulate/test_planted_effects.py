@@ -12,8 +12,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 
 from eegspan import connectivity
-from eegspan.features.specs import CANONICAL_BANDS, CONNECTIVITY_BANDS
-from eegspan.features.spectra import band_power
+from eegspan.features.bands import CANONICAL_BANDS
+from eegspan.features.connectivity import CONNECTIVITY_BANDS
+from eegspan.features.welch import band_power
 from eegspan.simulate.head import CHANNELS
 from eegspan.simulate.options import Simulation
 from eegspan.simulate.people import TRAIT_BAND, TRAIT_EDGES, UNUSABLE_INDEX, draw_person

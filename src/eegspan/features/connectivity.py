@@ -1,19 +1,33 @@
-"""Connectivity between all pairs of channels, from each band's analytic signal."""
+"""The inputs ``psi``, ``pli``, ``cor`` and ``coh``: connectivity of all pairs of channels, in each band."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from numbers import Real
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from eegspan.errors import InputError, some, suggest
+from eegspan.features.bands import Band, BandOptions, bands_field
+from eegspan.features.base import Floats
 from eegspan.features.checks import as_signals
-from eegspan.features.covariance import PairSums, cross_products, pair_means
 from eegspan.features.filters import shortest_stretch
-from eegspan.features.specs import Band
+from eegspan.features.pairs import PairInput, PairSums, cross_products, pair_means
+from eegspan.features.stretches import refuse_flat
+from eegspan.recording import Recording
 
 # Radians. Copies of one signal stored in single precision differ by less, and have no lag to take a sign of.
 _NO_LAG = 1e-5
+CONNECTIVITY_BANDS: dict[str, Band] = {
+    "delta": (1.0, 4.0),
+    "theta": (4.0, 8.0),
+    "alpha": (8.0, 12.5),
+    "beta": (12.5, 25.0),
+    "high_beta": (25.0, 30.0),
+    "gamma1": (30.0, 40.0),
+    "gamma2": (40.0, 60.0),
+}
 
 
 def connectivity(x: ArrayLike, sfreq: float, bands: ArrayLike, method: str = "psi") -> NDArray[np.float64]:
@@ -21,20 +35,43 @@ def connectivity(x: ArrayLike, sfreq: float, bands: ArrayLike, method: str = "ps
 
     Parameters
     ----------
-    x : (channels, times)
+    x : array-like of shape (n_channels, n_times)
         One unbroken stretch of signal, in any unit.
-    sfreq
+    sfreq : float
         Sampling rate in Hz.
-    bands : [(low, high), ...]
-        Edges in Hz, up to the Nyquist frequency.
-    method
+    bands : array-like of shape (n_bands, 2)
+        Each band's lower and upper edge in Hz, up to the Nyquist frequency.
+    method : {"psi", "pli", "cor", "coh"}, default="psi"
         ``psi``: phase synchronization index, also called phase-locking value. ``pli``: phase lag index.
         ``cor``: Pearson correlation of the band-passed signals. ``coh``: magnitude of coherency, not squared.
 
     Returns
     -------
-    (bands, channels, channels)
+    ndarray of shape (n_bands, n_channels, n_channels)
         Symmetric, in [0, 1], or [-1, 1] for ``cor``. The diagonal is 1, or 0 for ``pli``.
+
+    References
+    ----------
+    .. [1] Lachaux, Rodriguez, Martinerie and Varela (1999). Measuring phase synchrony in brain signals.
+       Human Brain Mapping 8, 194-208.
+    .. [2] Stam, Nolte and Daffertshofer (2007). Phase lag index: assessment of functional connectivity from
+       multi channel EEG and MEG with diminished bias from common sources. Human Brain Mapping 28, 1178-1193.
+
+    Examples
+    --------
+    Two channels share a 10 Hz rhythm, a quarter of a cycle apart. They are locked in phase, but uncorrelated.
+
+    >>> import numpy as np
+    >>> from eegspan import connectivity
+    >>> phase = 2 * np.pi * 10 * np.arange(60 * 128) / 128
+    >>> x = np.array([np.sin(phase), np.cos(phase)])
+    >>> psi = connectivity(x, sfreq=128, bands=[(8, 13)])
+    >>> psi.shape
+    (1, 2, 2)
+    >>> print(f"{psi[0, 0, 1]:.2f}")
+    1.00
+    >>> print(f"{abs(connectivity(x, 128, [(8, 13)], method='cor')[0, 0, 1]):.2f}")
+    0.00
     """
     if not isinstance(method, str) or method not in _SUMS:
         raise InputError(f"Unknown method {method!r}. {suggest(str(method), _SUMS)}")
@@ -109,3 +146,45 @@ def _checked_bands(bands: ArrayLike, sfreq: float, n_times: int) -> list[Band]:
                 "Check that x has shape (channels, times), or widen the band."
             )
     return pairs
+
+
+class ConnectivityOptions(BandOptions):
+    """A connectivity matrix per band."""
+
+    default_bands: ClassVar[dict[str, Band]] = CONNECTIVITY_BANDS
+    bands: dict[str, Band] | None = bands_field(CONNECTIVITY_BANDS)
+
+
+@dataclass
+class Connectivity(PairInput):
+    name: str
+    words: str
+    description: str
+    quantity: str = "Value"
+    cites: tuple[str, ...] = ()
+
+    options_class = ConnectivityOptions
+
+    def matrices(
+        self, stretches: Sequence[NDArray[np.floating]], recording: Recording, bands: Sequence[Band]
+    ) -> Floats:
+        refuse_flat(stretches, recording, self.name)
+        return pooled_connectivity(stretches, recording.sfreq, bands, self.name)
+
+
+INPUTS = [
+    Connectivity(
+        "psi",
+        "the phase synchronization index (phase-locking value)",
+        "Phase synchronization index (phase-locking value).",
+        "Phase synchronization",
+    ),
+    Connectivity("pli", "the phase lag index", "Phase lag index.", "Phase lag index", ("stam2007",)),
+    Connectivity(
+        "cor",
+        "correlations of the band-passed signals",
+        "Pearson correlation of the band-passed signals.",
+        "Correlation",
+    ),
+    Connectivity("coh", "the magnitude of coherency", "Magnitude of coherency, not squared.", "Coherence"),
+]

@@ -1,36 +1,16 @@
-"""Time averages of products of band-passed channels: covariances, and what connectivity is made of."""
+"""The input ``covariance``: µV² by band and pair of channels."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.features.filters import analytic_blocks
-from eegspan.features.specs import Band
+from eegspan.features.bands import Band
+from eegspan.features.base import Floats
+from eegspan.features.pairs import PairInput, cross_products, pair_means
+from eegspan.recording import Recording
 
-PairSums = Callable[[NDArray[np.complex128]], NDArray[np.inexact]]
-"""From analytic signals (channels, samples) to a sum over samples for each pair (channels, channels)."""
-
-
-def cross_products(analytic: NDArray[np.complex128]) -> NDArray[np.inexact]:
-    return analytic @ analytic.conj().T
-
-
-def pair_means(
-    stretches: Sequence[NDArray[np.floating]], sfreq: float, bands: Sequence[Band], sums: PairSums
-) -> NDArray[np.complex128]:
-    """(bands, channels, channels) means over the samples of all stretches, each (channels, times).
-
-    At least one stretch must be as long as each band's ``shortest_stretch``.
-    """
-    n_channels = len(stretches[0])
-    totals = np.zeros((len(bands), n_channels, n_channels), np.complex128)
-    counts = np.zeros(len(bands))
-    for stretch in stretches:
-        for index, analytic in analytic_blocks(stretch, sfreq, bands):
-            totals[index] += sums(analytic)
-            counts[index] += analytic.shape[1]
-    return totals / counts[:, None, None]
+_SHRINKAGE = 1e-3
 
 
 def band_covariance(
@@ -40,3 +20,34 @@ def band_covariance(
     # An analytic signal has twice the power of its real part.
     covariance = pair_means(stretches, sfreq, bands, cross_products).real / 2
     return (covariance + covariance.mT) / 2
+
+
+def positive_definite(covariances: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Shrink (..., channels, channels) a little: re-referencing and interpolation leave it singular."""
+    n_chans = covariances.shape[-1]
+    scale = np.trace(covariances, axis1=-2, axis2=-1)[..., None, None] / n_chans
+    return (1 - _SHRINKAGE) * covariances + _SHRINKAGE * scale * np.eye(n_chans)
+
+
+def _matrix_log(matrices: NDArray[np.float64]) -> NDArray[np.float64]:
+    eigenvalues, vectors = np.linalg.eigh(matrices)
+    return (vectors * np.log(eigenvalues)[..., None, :]) @ vectors.swapaxes(-1, -2)
+
+
+class Covariance(PairInput):
+    name = "covariance"
+    words = "covariance matrices"
+    description = "Covariance in each band."
+    quantity = "Matrix log of covariance"
+    has_diagonal = True
+
+    def matrices(
+        self, stretches: Sequence[NDArray[np.floating]], recording: Recording, bands: Sequence[Band]
+    ) -> Floats:
+        return band_covariance(stretches, recording.sfreq, bands)
+
+    def to_vectors(self, values: Floats) -> Floats:
+        return super().to_vectors(_matrix_log(positive_definite(values)))
+
+
+INPUTS = [Covariance()]

@@ -10,7 +10,7 @@ from math import ceil, log2
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.features.specs import Band
+from eegspan.features.bands import Band
 
 _TRANSITION = 1.0  # Hz
 _CONTEXT = 4.0  # in units of 1 / transition; beyond it the impulse response is under 0.1% of its peak

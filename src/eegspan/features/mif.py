@@ -24,15 +24,33 @@ def mif(x: ArrayLike, n_modes: int = 6) -> NDArray[np.float64]:
 
     Parameters
     ----------
-    x : (channels, times)
+    x : array-like of shape (n_channels, n_times)
         One unbroken stretch of signal, treated as periodic.
-    n_modes
+    n_modes : int, default=6
         Modes to extract. Once no channel has two extrema left, the remaining modes are zero.
 
     Returns
     -------
-    (n_modes + 1, channels, times)
+    ndarray of shape (n_modes + 1, n_channels, n_times)
         The last is the residual, so that the sum over the first axis is ``x``.
+
+    References
+    ----------
+    .. [1] Cicone and Pellegrino (2022). Multivariate fast iterative filtering for the decomposition of
+       nonstationary signals. IEEE Transactions on Signal Processing 70, 1521-1531.
+
+    Examples
+    --------
+    The first mode of a 20 Hz and a 3 Hz wave is the fast one, and the second is the slow one.
+
+    >>> import numpy as np
+    >>> from eegspan import mif
+    >>> fast, slow = np.sin(2 * np.pi * np.outer([20, 3], np.arange(8 * 128) / 128))
+    >>> modes = mif([fast + slow], n_modes=2)
+    >>> modes.shape
+    (3, 1, 1024)
+    >>> print(f"{np.corrcoef(modes[0, 0], fast)[0, 1]:.2f} {np.corrcoef(modes[1, 0], slow)[0, 1]:.2f}")
+    1.00 1.00
     """
     if isinstance(n_modes, bool) or not isinstance(n_modes, Integral) or n_modes < 1:
         raise InputError(f"n_modes must be a whole number of at least 1, not {n_modes!r}.")

@@ -1,13 +1,20 @@
-"""Amplitude, range, spectral, connectivity and fractal measures of one band, over windows of 2 s."""
+"""The input ``qeeg``: amplitude, range, spectral, connectivity and fractal measures, over windows of 2 s."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from math import ceil
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import model_validator
 
+from eegspan.features.bands import CANONICAL_BANDS, RESOLUTION, Band, BandOptions, bands_field, select_bands
+from eegspan.features.base import ArrayInput, Labelled
 from eegspan.features.filters import resample
-from eegspan.features.specs import RESOLUTION, Band
+from eegspan.features.stretches import refuse_flat, select_stretches
+from eegspan.features.welch import frequency_grid, welch
+from eegspan.recording import Recording
 
 Measures = dict[str, NDArray[np.float64]]
 """(channels,) values by name."""
@@ -17,6 +24,10 @@ _LONGEST_STEP = 6
 _EDGE = 0.95
 _TINY = 1e-12
 _PAIR_MEASURES = ("asymmetry", "envelope_correlation", "coherence_mean", "coherence_max", "coherence_peak")
+QEEG_BANDS: dict[str, Band] = {
+    **{name: band for name, band in CANONICAL_BANDS.items() if name != "gamma"},
+    "broad": (1.0, 30.0),
+}
 
 
 def mirror_groups(positions: NDArray[np.float64]) -> list[list[int]]:
@@ -112,3 +123,46 @@ def _between_hemispheres(waves: NDArray[np.float64], envelope: NDArray[np.float6
         hertz[inside][coherence.argmax()],
     )
     return {name: np.full(2, value) for name, value in zip(_PAIR_MEASURES, values, strict=True)}
+
+
+class QeegOptions(BandOptions):
+    """Amplitude, range, spectral, connectivity and fractal measures per band."""
+
+    default_bands: ClassVar[dict[str, Band]] = QEEG_BANDS
+    bands: dict[str, Band] | None = bands_field(QEEG_BANDS)
+
+    @model_validator(mode="after")
+    def _bands_have_a_shape(self) -> Self:
+        for name, (low, high) in self.edges.items():
+            if high - low < 2 * RESOLUTION:
+                raise ValueError(f"band '{name}' must be at least {2 * RESOLUTION:g} Hz wide")
+        return self
+
+
+class Qeeg(ArrayInput):
+    name = "qeeg"
+    words = "amplitude, range, spectral, connectivity and fractal measures"
+    description = "Quantitative measures of each band."
+    options_class = QeegOptions
+    axes = ("measure", "channel")
+
+    def compute(self, recording: Recording, options: BandOptions) -> Labelled:
+        bands, band_notices = select_bands(options, recording.sfreq, self.name)
+        stretches, notices = select_stretches(recording, self.name)
+        refuse_flat(stretches, recording, self.name)
+        hertz = frequency_grid(min(low for low, _ in bands.values()), max(high for _, high in bands.values()))
+        power = welch(stretches, recording.sfreq, hertz)
+        rows: dict[str, NDArray[np.float64]] = defaultdict(lambda: np.empty(len(power)))
+        for group in mirror_groups(recording.positions):
+            own = [stretch[group] for stretch in stretches]
+            for label, band in bands.items():
+                found = wave_measures(own, recording.sfreq, band) | spectral_measures(
+                    power[group], hertz, band
+                )
+                for measure, values in found.items():
+                    rows[f"{label}_{measure}"][group] = values
+        axes = {"measure": list(rows), "channel": list(recording.channels)}
+        return Labelled(np.array(list(rows.values())), axes, band_notices + notices)
+
+
+INPUTS = [Qeeg()]

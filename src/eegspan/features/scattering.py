@@ -1,10 +1,17 @@
-"""Wavelet scattering of the first and second order, averaged over time (Andén and Mallat's transform)."""
+"""The input ``scattering``: wavelet scattering of two orders, averaged over time (Andén and Mallat's)."""
 
 from collections.abc import Sequence
 from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
+from pydantic import Field
+
+from eegspan.errors import UnusableRecording
+from eegspan.features.base import ArrayInput, Labelled
+from eegspan.features.stretches import refuse_flat, select_stretches
+from eegspan.options import Options
+from eegspan.recording import Recording
 
 _PER_OCTAVE = 4
 _NARROWEST = 0.25  # Hz; a narrower wavelet would outlast a short stretch
@@ -99,3 +106,38 @@ def _envelope(
     band = (hertz > 0) & (np.abs(hertz - centre) < _REACH * width)
     gain = 2 * np.exp(-(((hertz[band] - centre) / width) ** 2) / 2)
     return np.abs(np.fft.ifft(spectrum[:, band] * gain, n_samples, norm="forward"))
+
+
+class ScatteringOptions(Options):
+    """Wavelet scattering of two orders."""
+
+    fmax: float = Field(default=35.0, ge=1, description="No wavelet is centred above this frequency in Hz.")
+
+
+class Scattering(ArrayInput):
+    name = "scattering"
+    words = "wavelet scattering coefficients"
+    description = "Wavelet scattering coefficients."
+    options_class = ScatteringOptions
+    axes = ("path", "channel")
+    quantity = "coefficient"
+    is_power = True
+
+    def compute(self, recording: Recording, options: ScatteringOptions) -> Labelled:
+        wanted = centres_up_to(options.fmax)
+        centres = [centre for centre in wanted if centre + 3 * width_at(centre) <= recording.sfreq / 2]
+        if not centres:
+            raise UnusableRecording(
+                "sampling rate too low", f"no wavelet of {self.name} fits {recording.sfreq:g} Hz"
+            )
+        stretches, notices = select_stretches(recording, self.name)
+        refuse_flat(stretches, recording, self.name)
+        if centres != wanted:
+            notices.append(
+                f"{self.name}: wavelets above {centres[-1]:.3g} Hz are left out: they reach the Nyquist frequency."
+            )
+        axes = {"path": path_names(centres), "channel": list(recording.channels)}
+        return Labelled(scatter(stretches, recording.sfreq, centres), axes, notices)
+
+
+INPUTS = [Scattering()]

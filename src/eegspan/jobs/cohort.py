@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from eegspan.errors import InputError, UnusableRecording, some
-from eegspan.features.spectra import band_power, covered_bands
+from eegspan.features.welch import band_power, covered_bands
 from eegspan.io.atomic import whole_folder
 from eegspan.io.store import State, write_json
 from eegspan.jobs.shared.copy_search import CopySearch

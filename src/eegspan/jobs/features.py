@@ -8,9 +8,7 @@ from numpy.typing import NDArray
 
 from eegspan.digest import array_digest, digest
 from eegspan.errors import InputError, UnusableRecording
-from eegspan.features.arrays import compute_array
-from eegspan.features.specs import FeatureOptions
-from eegspan.features.windows import compute_windows
+from eegspan.features.registry import ARRAY_INPUTS, WINDOW_INPUTS, FeatureOptions
 from eegspan.io.atomic import write_array
 from eegspan.io.derivative import derivative_path, read_derivative
 from eegspan.io.store import State
@@ -63,8 +61,10 @@ def _compute(
 ) -> Iterator[tuple[InputSpec, NDArray[Any], State]]:
     for item in inputs:
         if item.window is None:
-            array = compute_array(signal, item.name, getattr(options, item.name))
+            array = ARRAY_INPUTS[item.name].compute(signal, getattr(options, item.name))
             yield item, array.values, {"axes": array.axes, "notices": array.notices}
     windowed = {item.window: item for item in inputs if item.window}
-    for spec, windows in compute_windows(signal, list(windowed)):
-        yield windowed[spec], windows, {"axes": {"channel": list(signal.channels)}, "notices": []}
+    for kind in dict.fromkeys(type(WINDOW_INPUTS[spec.signal]) for spec in windowed):
+        specs = [spec for spec in windowed if type(WINDOW_INPUTS[spec.signal]) is kind]
+        for spec, windows in kind.compute(signal, specs):
+            yield windowed[spec], windows, {"axes": {"channel": list(signal.channels)}, "notices": []}

@@ -3,7 +3,7 @@
 import numpy as np
 
 from eegspan.errors import some
-from eegspan.features.vectors import to_vectors
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.io.store import write_state
 from eegspan.jobs.shared.harness import require_key
 from eegspan.jobs.shared.versions import loaded_versions
@@ -17,7 +17,7 @@ def run(plan: Plan, name: str, key: str) -> None:
     require_key(norm.key, key)
     job_output.reopen()
     sample, names = norm.sample(), norm.features
-    x, columns = to_vectors(sample.input, sample.values), sample.covariates
+    x, columns = ARRAY_INPUTS[sample.input].to_vectors(sample.values), sample.covariates
     scored = fit_and_score(
         norm.spec.adjustment, x, columns, np.array(norm.in_reference), np.array(norm.folds), names
     )

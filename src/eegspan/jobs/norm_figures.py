@@ -2,12 +2,12 @@
 
 import pandas as pd
 
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.jobs.norm_tables import centile_table, z_table
 from eegspan.jobs.shared.stored_norms import read_scores
 from eegspan.plan.descriptions import is_simulated
 from eegspan.plan.study_plan import Plan
 from eegspan.report.figures.norm import draw_centiles, draw_deviations
-from eegspan.report.figures.quantities import quantity
 
 
 def run(plan: Plan, name: str) -> None:
@@ -19,6 +19,7 @@ def run(plan: Plan, name: str) -> None:
     points = points.assign(age=norm.column("age"), role=norm.roles)
     as_powers = norm.spec.adjustment.shows_powers
     recorded = set(norm.spec.datasets) <= set(plan.recordings)
-    labels = [quantity(norm.spec.input.name, norm.features[at], as_powers, recorded) for at in norm.charted]
+    declared = ARRAY_INPUTS[norm.spec.input.name]
+    labels = [declared.axis_label(norm.features[at], as_powers, recorded) for at in norm.charted]
     draw_centiles(plan.layout.figure(f"{name}_centiles"), centile_table(scores), points, simulated, labels)
     draw_deviations(plan.layout.figure(f"{name}_deviations"), z_table(norm, scores), simulated)

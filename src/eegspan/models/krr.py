@@ -11,7 +11,7 @@ from eegspan.models.sample import Sample
 from eegspan.models.shared.channel_model import PAPER_GRID, ChannelModel, ChannelOptions, Floats
 from eegspan.models.shared.kernel import Grid, fit_best_view, predict_kernel
 from eegspan.models.shared.scaling import fit_ranks, fit_scaling, fit_whitening, scale
-from eegspan.models.shared.vector_model import ANY_VECTOR, SelectingOptions
+from eegspan.models.shared.vector_model import SelectingOptions
 
 # The small differences between near copies may be noise or signal, so inner folds decide.
 _WHITENING_FLOORS = (0.1, 1e-4)
@@ -35,7 +35,6 @@ class KernelRidge(ChannelModel):
     """Kernel ridge regression with a Gaussian kernel."""
 
     options_class = KernelRidgeOptions
-    inputs = (*ANY_VECTOR, "scattering", "qeeg")
     pairwise = low_rank = True
 
     def fit_part(self, x: Floats, sample: Sample, training: Training) -> Fitted:

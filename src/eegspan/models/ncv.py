@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
+from eegspan.features.registry import array_inputs
 from eegspan.io.store import State
 from eegspan.models.base import Fitted, Training
 from eegspan.models.sample import Sample
@@ -12,7 +13,7 @@ from eegspan.models.shared.kernel import fit_kernel, predict_kernel
 from eegspan.models.shared.linear import fit_linear, predict_linear
 from eegspan.models.shared.scaling import fit_scaling, scale
 from eegspan.models.shared.trees import Floats, fit_boosting, fit_forest, predict_trees
-from eegspan.models.shared.vector_model import ANY_VECTOR, VectorModel, VectorOptions
+from eegspan.models.shared.vector_model import VectorModel, VectorOptions
 
 _NEAR_COPY = 0.9
 _LEAST_SHARE = 0.01  # no class is ruled out by trees
@@ -24,7 +25,7 @@ class Ncv(VectorModel):
 
     options_class = VectorOptions
     cites = ("alzoubi2018",)
-    inputs = ("qeeg", *ANY_VECTOR)
+    inputs = array_inputs("qeeg")
     pairwise = low_rank = True
 
     def fit_head(self, x: Floats, sample: Sample, training: Training) -> Fitted:

@@ -5,7 +5,7 @@ from eegspan.models.base import Fitted, Training
 from eegspan.models.sample import Sample
 from eegspan.models.shared.channel_model import ChannelModel, ChannelOptions, Floats
 from eegspan.models.shared.linear import fit_linear, predict_linear
-from eegspan.models.shared.vector_model import ANY_VECTOR, SelectingOptions
+from eegspan.models.shared.vector_model import SelectingOptions
 
 
 class RidgeOptions(ChannelOptions, SelectingOptions):
@@ -16,7 +16,6 @@ class Ridge(ChannelModel):
     """Ridge regression, or logistic regression for classes."""
 
     options_class = RidgeOptions
-    inputs = (*ANY_VECTOR, "scattering", "qeeg")
 
     def fit_part(self, x: Floats, sample: Sample, training: Training) -> Fitted:
         return fit_linear(self.features(x, sample), training, one_gain=self.as_published)

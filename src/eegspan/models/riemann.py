@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.features.vectors import positive_definite
+from eegspan.features.covariance import positive_definite
 from eegspan.io.store import State
 from eegspan.models.sample import Sample
 from eegspan.models.shared.vector_model import VectorModel

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.folds import Person
 
 

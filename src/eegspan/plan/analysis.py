@@ -8,7 +8,7 @@ from typing import Any
 
 from eegspan.digest import derive_seed, digest
 from eegspan.errors import InputError, some
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.models.balancing import balanced_columns, class_counts
 from eegspan.models.fitting import Columns
 from eegspan.models.sample import Sample

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.errors import InputError
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.io.assignments import Assignment
 from eegspan.io.store import State
 from eegspan.models.sample import Sample, WindowFile

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 
 from eegspan.errors import some
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.plan.cohort import Cohort
 from eegspan.study.specs import InputSpec
 from eegspan.study.visits import Visit

@@ -9,7 +9,7 @@ from typing import Any
 
 from eegspan.digest import derive_seed, digest
 from eegspan.errors import InputError, suggest
-from eegspan.features.vectors import vector_names
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.folds import Person, stratified_folds
 from eegspan.models.sample import Sample
 from eegspan.plan.code import job_digest
@@ -137,7 +137,7 @@ class NormPlan:
 
     @cached_property
     def features(self) -> list[str]:
-        return vector_names(self.spec.input.name, self.included.axes[self.spec.input.id])
+        return ARRAY_INPUTS[self.spec.input.name].feature_names(self.included.axes[self.spec.input.id])
 
     def column(self, name: str) -> list[Any]:
         return [visit.values[name] for visit in self.visits]

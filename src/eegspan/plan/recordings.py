@@ -6,7 +6,7 @@ from pathlib import Path
 
 from eegspan.digest import digest
 from eegspan.errors import InputError
-from eegspan.features.specs import MODULES
+from eegspan.features.registry import INPUTS
 from eegspan.io.bids import RecordingFiles, Selection, find_recordings
 from eegspan.plan.code import job_digest
 from eegspan.plan.layout import ResultsLayout
@@ -90,7 +90,8 @@ class Recordings:
     def _input_key(self, item: InputSpec) -> str:
         options = item.window or getattr(self._study.features, item.name)
         return digest(
-            options.model_dump(mode="json"), job_digest("eegspan.jobs.features", MODULES[item.name])
+            options.model_dump(mode="json"),
+            job_digest("eegspan.jobs.features", type(INPUTS[item.name]).__module__),
         )
 
     @cached_property

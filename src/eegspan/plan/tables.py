@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.errors import InputError, UnusableRecording
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.io.feature_table import read_features
 from eegspan.io.participants import read_participants
 from eegspan.io.spectra_table import read_spectra

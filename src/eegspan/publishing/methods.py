@@ -4,7 +4,9 @@ import json
 from collections.abc import Iterator
 from inspect import cleandoc
 
-from eegspan.errors import some
+from eegspan.errors import listed, some
+from eegspan.features.base import ArrayInput
+from eegspan.features.registry import INPUTS
 from eegspan.io.store import State
 from eegspan.models.registry import BASELINES
 from eegspan.norms.options import AdjustmentOptions
@@ -13,15 +15,7 @@ from eegspan.plan.extras.registry import EXTRAS
 from eegspan.plan.study_plan import Plan
 from eegspan.preprocess.recipes import Recipe
 from eegspan.publishing.anonymous import without_paths
-from eegspan.publishing.wording import (
-    FAMILIES,
-    LIBRARY_SOURCES,
-    Sentence,
-    input_details,
-    input_words,
-    listed,
-    recipe_words,
-)
+from eegspan.publishing.wording import FAMILIES, LIBRARY_SOURCES, Sentence, recipe_words
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
 from eegspan.study.specs import InputSpec, ModelSpec
 
@@ -203,15 +197,15 @@ def _adjusted(adjustment: AdjustmentOptions | None) -> str:
 
 
 def _input(plan: Plan, item: InputSpec, axes: dict[str, State]) -> Sentence:
-    (text, cites), own = input_words(item.name), axes[item.id]
-    text += input_details(item.name, plan.study.features, own)
-    if item.name == "features":
-        text += f" ({len(own['feature']):,})"
-    elif "channel" in own:
+    declared, own = INPUTS[item.name], axes[item.id]
+    text = declared.words
+    if isinstance(declared, ArrayInput):
+        text += declared.details(getattr(plan.study.features, item.name, None), own)
+    if "channel" in own:
         text += f" from {len(own['channel'])} channel{'s' * (len(own['channel']) > 1)}"
     if item.window:
         text += f", in windows of {item.window.seconds:g} s at {item.window.sfreq:g} Hz"
-    return Sentence(text, cites)
+    return Sentence(text, declared.cites)
 
 
 def _evaluation(plan: Plan) -> Iterator[Sentence]:

@@ -1,10 +1,8 @@
-"""How the methods text names each recipe, input, family and model, and whom it cites for it."""
+"""How the methods text names each recipe and family, and whom it cites for it."""
 
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from eegspan.features.specs import CANONICAL_BANDS, DEFAULT_FMAX, BandOptions, FeatureOptions, SpectraOptions
-from eegspan.options import Options
 from eegspan.preprocess.recipes import Recipe
 
 
@@ -48,20 +46,6 @@ _RECIPES = {
         "and flat stretches were left out"
     ),
 }
-_INPUTS = {
-    "features": Sentence("the table's features"),
-    "spectra": Sentence("power spectra"),
-    "bandpower": Sentence("band power"),
-    "covariance": Sentence("covariance matrices"),
-    "psi": Sentence("the phase synchronization index (phase-locking value)"),
-    "pli": Sentence("the phase lag index", ["stam2007"]),
-    "cor": Sentence("correlations of the band-passed signals"),
-    "coh": Sentence("the magnitude of coherency"),
-    "scattering": Sentence("wavelet scattering coefficients"),
-    "qeeg": Sentence("amplitude, range, spectral, connectivity and fractal measures"),
-    "markers": Sentence("regional markers of dementia"),
-    "broadband": Sentence("the broadband signal"),
-}
 FAMILIES = {
     "gam": Sentence("a normal distribution whose mean and variance are smooth functions of age"),
     "bct": Sentence("a Box-Cox t distribution that changes smoothly with age (GAMLSS)", ["rigby2005"]),
@@ -80,37 +64,3 @@ def recipe_words(recipe: Recipe) -> Sentence:
     """What was done to the recordings, to follow 'were'."""
     text, cites = _RECIPES[recipe.recipe]
     return Sentence(text.format(**dict(recipe)), cites)
-
-
-def input_words(name: str) -> Sentence:
-    if name in CANONICAL_BANDS:
-        return Sentence(f"the {name} band ({_span(*CANONICAL_BANDS[name])} Hz)")
-    if name.startswith("mimf"):
-        return Sentence(
-            f"mode {name.removeprefix('mimf')} of multivariate iterative filtering", ["paliwal2024"]
-        )
-    return _INPUTS.get(name, Sentence(name))
-
-
-def input_details(name: str, options: FeatureOptions, axes: dict[str, list[Any]]) -> str:
-    """The frequencies or bands that were used, which may be fewer than those asked for."""
-    own = getattr(options, name, None)
-    if isinstance(own, SpectraOptions):
-        hertz = axes.get("frequency") or [own.fmin, own.fmax or DEFAULT_FMAX]
-        return f" at {_span(min(hertz), max(hertz))} Hz"
-    if isinstance(own, BandOptions):
-        used = [
-            f"{band} {_span(*edges)}"
-            for band, edges in own.edges.items()
-            if band in axes.get("band", own.edges)
-        ]
-        return f" in the band{'s' * (len(used) > 1)} {listed(used)} Hz"
-    return f" up to {own.fmax:g} Hz" if isinstance(own, Options) and hasattr(own, "fmax") else ""
-
-
-def listed(words: Sequence[str]) -> str:
-    return f"{', '.join(words[:-1])} and {words[-1]}" if len(words) > 1 else "".join(words)
-
-
-def _span(low: float, high: float) -> str:
-    return f"{low:g}–{high:g}"

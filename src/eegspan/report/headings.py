@@ -68,3 +68,7 @@ def heading(column: str) -> str:
     if column in _HEADINGS or len(column) == 1 or not column.isidentifier():
         return _HEADINGS.get(column, column)
     return column[0].upper() + column[1:].replace("_", " ")
+
+
+def with_unit(target: str) -> str:
+    return "age (years)" if target == "age" else target

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from eegspan.features.vectors import to_vectors
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.jobs.shared.identities import identities, with_sessions
 from eegspan.models.sample import Sample
 from eegspan.norms.adjust import Adjustment
@@ -38,7 +38,7 @@ def deviate(norm: StoredNorm, cohort: Cohort, controls: Collection[str]) -> Devi
 
     def encoded(own: Sequence[int], columns: Sequence[str]) -> tuple[Floats, Sample]:
         sample = cohort.sample(own, columns, norm.input, norm.state["axes"])
-        return to_vectors(sample.input, sample.values), sample
+        return ARRAY_INPUTS[sample.input].to_vectors(sample.values), sample
 
     z, values = np.full((2, len(everyone), len(names)), np.nan)
     if rows:

@@ -9,7 +9,8 @@ from pydantic import TypeAdapter, ValidationError
 
 from eegspan import __version__
 from eegspan.errors import InputError, some
-from eegspan.features.specs import FeatureOptions, WindowSpec
+from eegspan.features.registry import INPUTS, FeatureOptions
+from eegspan.features.windows import WindowSpec
 from eegspan.io.store import State, read_state
 from eegspan.jobs.catalogue import CATALOGUE
 from eegspan.models.base import Model
@@ -136,6 +137,8 @@ class StoredStudy:
 
     def _input(self, stored: State) -> InputSpec:
         with self._understood():
+            if stored["name"] not in INPUTS:
+                raise ValueError(f"unknown input '{stored['name']}'")
             window = stored["window"] and WindowSpec.model_validate(stored["window"])
             return InputSpec(stored["name"], TypeAdapter(AnyRecipe).validate_python(stored["recipe"]), window)
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, ClassVar, Literal
 from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 
 from eegspan.errors import suggest
-from eegspan.features.specs import ARRAY_INPUTS, WINDOW_INPUTS
+from eegspan.features.registry import RECORDED_INPUTS
 from eegspan.io.bids import Selection
 from eegspan.options import Options
 from eegspan.simulate.options import Simulation
@@ -31,7 +31,7 @@ class Dataset(Options):
 
 
 class RecordedData(Dataset, Selection):
-    inputs = (*ARRAY_INPUTS, *WINDOW_INPUTS)
+    inputs = RECORDED_INPUTS
 
 
 class BidsData(RecordedData):

@@ -8,7 +8,7 @@ from typing import Any, get_args
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from eegspan.features.specs import FeatureOptions
+from eegspan.features.registry import FeatureOptions
 from eegspan.io.bids import Selection
 from eegspan.models.base import Model
 from eegspan.models.external.estimator import ExternalEstimator

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PlainValidator, field_validator, model_validator
 
-from eegspan.features.specs import FeatureOptions
+from eegspan.features.registry import FeatureOptions
 from eegspan.options import Options
 from eegspan.study.datasets import AnyDataset, UserPath
 from eegspan.study.model_choice import ModelChoice, choose_model, expand_models

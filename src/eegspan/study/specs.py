@@ -6,8 +6,8 @@ from dataclasses import dataclass, field, replace
 
 from eegspan.digest import digest
 from eegspan.errors import InputError, suggest
-from eegspan.features.specs import WindowSpec
-from eegspan.features.vectors import POWERS
+from eegspan.features.registry import ARRAY_INPUTS, array_inputs
+from eegspan.features.windows import WindowSpec
 from eegspan.models.base import Model
 from eegspan.models.ensemble import Ensemble
 from eegspan.models.registry import BASELINES
@@ -18,7 +18,7 @@ from eegspan.preprocess.recipes import Recipe
 from eegspan.study.schema import Study
 from eegspan.study.values import SAFE_NAME, Section
 
-NORM_INPUTS = ("psi", "features", "bandpower", "spectra", "covariance", "pli", "cor", "coh", "markers")
+NORM_INPUTS = array_inputs("psi", "features", "bandpower")
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def norm_spec(study: Study, name: str) -> NormSpec:
     return NormSpec(
         datasets,
         InputSpec(chosen, norm.preprocessing or study.preprocessing),
-        replace(norm.adjustment(), log_power=chosen in POWERS),
+        replace(norm.adjustment(), log_power=ARRAY_INPUTS[chosen].is_power),
         norm.reference,
     )
 
@@ -156,7 +156,7 @@ def _model_spec(study: Study, name: str, label: str) -> ModelSpec:
     adjustment = replace(
         inherited,
         harmonize=inherited.harmonize if options.harmonize is None else options.harmonize,
-        log_power=chosen in POWERS,
+        log_power=ARRAY_INPUTS[chosen].is_power,
         hidden=analysis.target if analysis.target in PROTECTED else None,
     )
     if adjustment.family and analysis.target in ("age", *adjustment.norm_covariates):

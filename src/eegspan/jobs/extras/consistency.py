@@ -10,7 +10,7 @@ import pandas as pd
 from eegspan.digest import derive_seed, digest
 from eegspan.errors import UnusableRecording
 from eegspan.evaluation.reliability import icc, mean_correlation
-from eegspan.features.arrays import compute_array
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.folds import shuffled
 from eegspan.io.derivative import derivative_path, read_derivative
 from eegspan.io.store import State
@@ -83,7 +83,9 @@ def _predict(plan: Plan, name: str, inputs: dict[str, InputSpec], rows: list[int
             recording = _longest_recording(plan, item, analysis.cohort.visits[row].dataset, sources[row])
             options = getattr(plan.study.features, item.name)
             try:
-                arrays = [compute_array(segment, item.name, options) for segment in segments(recording)]
+                arrays = [
+                    ARRAY_INPUTS[item.name].compute(segment, options) for segment in segments(recording)
+                ]
             except UnusableRecording as fault:
                 left_out.append(
                     f"Left out {analysis.cohort.visits[row].participant_id}: in a segment, {fault}"

@@ -4,9 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from eegspan.features.inputs.cutting import cut_windows
 from eegspan.features.mif import mif
-from eegspan.features.specs import MODE_INPUTS
+from eegspan.features.modes import MODE_INPUTS
+from eegspan.features.windows import cut_windows
 from eegspan.io.derivative import derivative_path, read_derivative
 from eegspan.jobs.shared.output import Output
 from eegspan.plan.extras.networks import reading_modes

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from eegspan.evaluation.reliability import icc
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.jobs.shared.measurements import Measurement, holding_out, on_axes, predict_measurements
 from eegspan.jobs.shared.output import Output
 from eegspan.plan.extras.traits import Sessions, repeat_visits, vector_models

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from eegspan.features.specs import CONNECTIVITY_INPUTS
-from eegspan.features.vectors import vector_names
+from eegspan.features.connectivity import Connectivity
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.io.store import State
 from eegspan.jobs.shared.output import Output
 from eegspan.jobs.shared.stored_fits import read_fit
@@ -23,8 +23,11 @@ def run(plan: Plan, name: str, output: Output) -> None:
         for split in plan.analysis(name).splits.all():
             state = read_fit(plan, name, model, *split)
             selections.append(state["learned"]["selection"])
-        names, width = vector_names(state["input"], state["axes"]), len(selections[0]["evidence"]["rho"])
-        edges = state["axes"] if state["input"] in CONNECTIVITY_INPUTS else None
+        names, width = (
+            ARRAY_INPUTS[state["input"]].feature_names(state["axes"]),
+            len(selections[0]["evidence"]["rho"]),
+        )
+        edges = state["axes"] if isinstance(ARRAY_INPUTS[state["input"]], Connectivity) else None
         if len(names) != width:  # a model with features of its own making
             names, edges = [f"feature_{index}" for index in range(width)], None
         curves.append(_curve(spec.label, selections))

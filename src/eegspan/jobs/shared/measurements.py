@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.jobs.shared.fit_means import fit_mean
 from eegspan.jobs.shared.stored_fits import read_fit
 from eegspan.models.fitting import predict_columns

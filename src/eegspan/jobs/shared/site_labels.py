@@ -7,7 +7,7 @@ import numpy as np
 
 from eegspan.digest import derive_seed
 from eegspan.errors import InputError, some
-from eegspan.features.vectors import to_vectors
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.folds import Person
 from eegspan.norms.inputs import Floats
 from eegspan.norms.pooled_sites import PooledSite, differing_sites
@@ -100,7 +100,9 @@ def _features(plan: Plan, item: InputSpec, rows: Sequence[int]) -> Floats:
         return np.empty((len(rows), 0))
     faults = cohort.lacking(item, axes)
     has = np.array([not faults[row] for row in rows])
-    vectors = to_vectors(item.name, cohort.sample(np.array(rows)[has].tolist(), (), item, axes).values)
+    vectors = ARRAY_INPUTS[item.name].to_vectors(
+        cohort.sample(np.array(rows)[has].tolist(), (), item, axes).values
+    )
     total = vectors.shape[1]
     features = np.full((len(rows), min(total, _MOST_FEATURES)), np.nan)
     features[has] = vectors[:, np.linspace(0, total - 1, features.shape[1]).round().astype(int)]

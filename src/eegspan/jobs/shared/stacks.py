@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.digest import array_digest, digest
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.io.assignments import Assignment
 from eegspan.io.store import State
 from eegspan.plan.cohort import STACK_TYPE, Entry, picks, shared_axes, stack_path

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from eegspan.features.vectors import to_vectors
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.io.store import State, read_state
 from eegspan.norms.adjust import Adjustment, Columns, take
 from eegspan.norms.inputs import Floats
@@ -24,4 +24,4 @@ def read_scores(plan: Plan, norm: str) -> State:
 def vectors_of(norm: NormPlan, positions: Sequence[int]) -> tuple[Floats, Columns]:
     """The features (positions, features) of some of the norm's visits, before ComBat, and their columns."""
     sample, rows = norm.sample(), np.array(positions)
-    return to_vectors(sample.input, sample.values[rows]), take(sample.covariates, rows)
+    return ARRAY_INPUTS[sample.input].to_vectors(sample.values[rows]), take(sample.covariates, rows)

@@ -1,6 +1,6 @@
 """Whether a user's class is an estimator on feature vectors or a network on windows."""
 
-from eegspan.features.specs import WINDOW_INPUTS
+from eegspan.features.registry import WINDOW_INPUTS
 from eegspan.models.base import Model
 from eegspan.models.external.estimator import ExternalEstimator
 from eegspan.models.external.network import ExternalNetwork
@@ -12,4 +12,4 @@ def external_model_class(name: str, input_name: object) -> type[Model]:
     package_of(name)
     if input_name is None:
         return ExternalEstimator if hasattr(load_class(name), "fit") else ExternalNetwork
-    return ExternalNetwork if input_name in WINDOW_INPUTS else ExternalEstimator
+    return ExternalNetwork if str(input_name) in WINDOW_INPUTS else ExternalEstimator

@@ -12,7 +12,7 @@ from eegspan.models.base import Fitted, Training
 from eegspan.models.external.user_code import load_class, package_of, source_digest
 from eegspan.models.sample import Sample
 from eegspan.models.shared.scoring import softmax
-from eegspan.models.shared.vector_model import ANY_VECTOR, VectorModel, VectorOptions
+from eegspan.models.shared.vector_model import VectorModel, VectorOptions
 
 _TRUSTED = ("sklearn", "numpy", "scipy", "collections")
 
@@ -32,7 +32,6 @@ class ExternalEstimator(VectorModel):
     """A scikit-learn estimator. It gets the features unscaled, and classes as 0, 1, …"""
 
     options_class = ExternalEstimatorOptions
-    inputs = ANY_VECTOR
 
     def other_code(self) -> str:
         return source_digest(self.options.model)

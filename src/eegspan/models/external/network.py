@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from pydantic import Field
 
 from eegspan.errors import InputError
-from eegspan.features.specs import WindowSpec
+from eegspan.features.windows import WindowSpec
 from eegspan.models.external.user_code import load_class, source_digest
 from eegspan.models.training.network_model import NetworkModel
 from eegspan.models.training.options import NetworkOptions

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.features.specs import WindowSpec
+from eegspan.features.windows import WindowSpec
 from eegspan.io.store import State
 from eegspan.models.base import Fitted, Training
 from eegspan.models.lerd.options import LerdOptions

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from pydantic import Field, model_validator
 
 from eegspan.errors import InputError
-from eegspan.features.vectors import BY_CHANNEL
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.io.store import State
 from eegspan.models.base import Fitted, Training
 from eegspan.models.sample import Sample
@@ -20,6 +20,7 @@ Floats = NDArray[np.float64]
 PAPER_GRID = Grid((0.1, 1.0, 10.0), (10.0, 1.0, 0.7, 0.5, 0.2, 0.1, 0.05, 0.03, 0.01, 0.001), relative=False)
 _PAPER_RANGE = (1.16, 19.15)
 _PAPER_REFERENCE = "Cz"
+_BY_CHANNEL = [name for name, item in ARRAY_INPUTS.items() if item.by_channel]
 
 
 class ChannelOptions(VectorOptions):
@@ -47,8 +48,8 @@ class ChannelOptions(VectorOptions):
     def _has_channels(self) -> Self:
         if self.preset == "paper" and self.input != "spectra":
             raise ValueError("`preset: paper` needs `input: spectra`")
-        if self.per_channel and self.input not in BY_CHANNEL:
-            raise ValueError(f"`per_channel` needs an input by channel: {', '.join(BY_CHANNEL)}")
+        if self.per_channel and self.input not in _BY_CHANNEL:
+            raise ValueError(f"`per_channel` needs an input by channel: {', '.join(_BY_CHANNEL)}")
         if getattr(self, "select", False) and (self.per_channel or self.preset == "paper"):
             raise ValueError("`select` mixes channels, so it cannot go with `per_channel` or `preset: paper`")
         return self

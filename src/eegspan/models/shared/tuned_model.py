@@ -14,7 +14,7 @@ from eegspan.models.base import Fitted, Training
 from eegspan.models.sample import Sample
 from eegspan.models.shared.scaling import fit_scaling, scale
 from eegspan.models.shared.scoring import best_candidate, softmax
-from eegspan.models.shared.vector_model import ANY_VECTOR, SelectingOptions, VectorModel
+from eegspan.models.shared.vector_model import SelectingOptions, VectorModel
 
 Floats = NDArray[np.float64]
 _SHARPNESS = np.logspace(-1, 1.5, 16)
@@ -41,7 +41,6 @@ class TunedModel(VectorModel):
     """
 
     options_class = TunedOptions
-    inputs = ANY_VECTOR
 
     @abstractmethod
     def score_grid(self, x: Floats, y: Floats, new: Floats, classify: bool) -> Floats:

@@ -8,14 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
-from eegspan.features.vectors import to_vectors, vector_names
+from eegspan.features.registry import ARRAY_INPUTS, array_inputs
 from eegspan.io.store import State
 from eegspan.models.base import Fitted, Model, Training
 from eegspan.models.sample import Sample
 from eegspan.models.shared.linear import fit_linear, predict_linear
 from eegspan.options import Options
-
-ANY_VECTOR = ("features", "spectra", "bandpower", "covariance", "psi", "pli", "cor", "coh", "markers")
 
 
 class VectorOptions(Options):
@@ -45,6 +43,7 @@ class VectorModel(Model):
     """The head is linear unless a subclass replaces it."""
 
     options_class: ClassVar[type[VectorOptions]] = SelectingOptions
+    inputs = array_inputs()
 
     @property
     def selects(self) -> bool:
@@ -54,7 +53,7 @@ class VectorModel(Model):
         return {}
 
     def encode(self, encoder: State, sample: Sample) -> NDArray[np.float64]:
-        return to_vectors(sample.input, sample.values)
+        return ARRAY_INPUTS[sample.input].to_vectors(sample.values)
 
     def fit_head(self, x: NDArray[np.float64], sample: Sample, training: Training) -> Fitted:
         return fit_linear(x, training)
@@ -85,7 +84,10 @@ class VectorModel(Model):
         if training.adjustment is not None and (reference := training.reference) is not None:
             from eegspan.norms.adjust import Adjustment
 
-            encoded, names = self.encode(state["encoder"], reference), vector_names(sample.input, sample.axes)
+            encoded, names = (
+                self.encode(state["encoder"], reference),
+                ARRAY_INPUTS[sample.input].feature_names(sample.axes),
+            )
             fitted = Adjustment.fit(training.adjustment, encoded, reference.covariates, names)
             state["adjustment"], notices = fitted.to_state(), fitted.notices
             x = fitted.features(x, sample.covariates)

@@ -2,7 +2,7 @@
 
 from typing import ClassVar
 
-from eegspan.features.specs import WindowSpec
+from eegspan.features.windows import WindowSpec
 from eegspan.models.training.network_model import NetworkModel
 from eegspan.models.training.options import LerdBaselineOptions, NetworkOptions
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, ClassVar
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.features.specs import WINDOW_INPUTS, WindowSpec
+from eegspan.features.registry import WINDOW_INPUTS
+from eegspan.features.windows import WindowSpec
 from eegspan.io.store import State
 from eegspan.models.base import Fitted, Model, Training
 from eegspan.models.sample import Sample
@@ -20,7 +21,7 @@ class NetworkModel(Model):
     """A torch module on windows. A participant's prediction is the mean over their windows."""
 
     options_class: ClassVar[type[NetworkOptions]] = NetworkOptions
-    inputs = WINDOW_INPUTS
+    inputs = tuple(WINDOW_INPUTS)
     sfreq: ClassVar[float]
     standardize: ClassVar[bool]
 

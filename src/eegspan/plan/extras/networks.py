@@ -1,6 +1,6 @@
 """What the networks show of themselves."""
 
-from eegspan.features.specs import MODE_INPUTS
+from eegspan.features.modes import MODE_INPUTS
 from eegspan.plan.extras.extra import Extra
 from eegspan.plan.study_plan import Plan
 

@@ -21,7 +21,7 @@ from eegspan.report.figures.canvas import (
     panels,
     wrap,
 )
-from eegspan.report.figures.quantities import with_unit
+from eegspan.report.headings import with_unit
 
 _FLOOR_LINES = dict(zip(FLOORS, [(GREY, ":"), (ORANGE, "--")], strict=True))
 

@@ -9,14 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.evaluation.scorers import defined_mean
-from eegspan.features.vectors import Axes, vector_names
+from eegspan.features.base import Axes
+from eegspan.features.pairs import PairInput
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.report.figures.canvas import WIDTH, figure, say_empty, wrap
-from eegspan.report.figures.head import can_place, draw_edges, draw_scalp
+from eegspan.report.figures.head import can_place, draw_edges, draw_scalp, furthest_rows, rows_by_channel
 
 _COLORS = "RdBu_r"
 _MOST_GROUPS = 6
 _MOST_FEATURES = 30
 _MOST_EDGES = 30
+_MOST_MEASURES = 6
 _HERTZ = (0, 4, 8, 13, 30, np.inf)
 
 
@@ -45,29 +48,25 @@ def draw_group_maps(stem: Path, groups: Sequence[GroupMap], name: str, axes: Axe
     elif can_place(axes.get("channel", ())):
         _draw_heads(stem, shown, name, axes, note, simulated)
     else:
-        _draw_features(stem, shown, vector_names(name, axes), note, simulated)
+        _draw_features(stem, shown, ARRAY_INPUTS[name].feature_names(axes), note, simulated)
 
 
 def by_channel(values: NDArray[np.float64], name: str, axes: Axes) -> dict[str, NDArray[np.float64]]:
     """(features,) to (channels,) for each band: the mean over a channel's frequencies or edges."""
-    if name == "spectra":
+    if "frequency" in axes:
         hertz, spectra = np.array(axes["frequency"]), values.reshape(len(axes["channel"]), -1).T
         bands = [
             inside for low, high in pairwise(_HERTZ) if (inside := (hertz >= low) & (hertz < high)).any()
         ]
         return {_span(hertz[band]): defined_mean(spectra[band]) for band in bands}
-    rows = values.reshape(len(axes["band"]), -1)
-    if name != "bandpower":
-        first, second = _pairs(name, axes)
-        matrices = np.full((len(axes["channel"]), len(rows), len(axes["channel"])), np.nan)
-        matrices[first, :, second] = matrices[second, :, first] = rows.T
-        rows = defined_mean(matrices)
-    return dict(zip(axes["band"], rows, strict=True))
+    return rows_by_channel(values, name, axes)
 
 
 def differing_edges(group: GroupMap, name: str, axes: Axes) -> list[list[tuple[str, str, float]]]:
     """For each band, the edges that differ, from the furthest from the norm."""
-    channels, (first, second) = axes["channel"], _pairs(name, axes)
+    item, channels = ARRAY_INPUTS[name], axes["channel"]
+    assert isinstance(item, PairInput)
+    first, second = item.pairs(len(channels))
     weights = np.where(group.differs, group.mean_z, 0).reshape(len(axes["band"]), -1) * (first != second)
     return [
         [
@@ -83,10 +82,6 @@ def _span(hertz: NDArray[np.float64]) -> str:
     return "–".join(dict.fromkeys(f"{end:.3g}" for end in hertz[[0, -1]])) + " Hz"
 
 
-def _pairs(name: str, axes: Axes) -> tuple[NDArray[np.intp], ...]:
-    return np.triu_indices(len(axes["channel"]), k=0 if name == "covariance" else 1)
-
-
 def _limits(values: object) -> tuple[float, float]:
     """At least ±1, so that a group like the reference stays pale."""
     limit = max(1.0, float(abs(np.nan_to_num(np.array(values))).max()))
@@ -97,7 +92,10 @@ def _draw_heads(
     stem: Path, groups: Sequence[GroupMap], name: str, axes: Axes, note: str, simulated: bool
 ) -> None:
     maps = [by_channel(group.mean_z, name, axes) for group in groups]
-    limits, bands = _limits([list(own.values()) for own in maps]), list(maps[0])
+    bands = list(maps[0]) if "band" in axes else furthest_rows(maps, _MOST_MEASURES)
+    if len(bands) < len(maps[0]):
+        note += f"The {len(bands)} of {len(maps[0])} measures that deviate most. "
+    limits = _limits([[own[band] for band in bands] for own in maps])
     edges = [differing_edges(group, name, axes) if "channel2" in axes else [] for group in groups]
     rows = len(groups) + sum(any(own) for own in edges)
     side = min(1.6, (WIDTH - 1.2) / len(bands))

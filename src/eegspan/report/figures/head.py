@@ -10,6 +10,11 @@ from matplotlib.colors import Colormap
 from matplotlib.patches import Circle
 from numpy.typing import ArrayLike, NDArray
 
+from eegspan.evaluation.scorers import defined_mean
+from eegspan.features.base import Axes as Labels
+from eegspan.features.base import Floats
+from eegspan.features.pairs import PairInput
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.montage import standard_name, standard_positions
 from eegspan.report.figures.canvas import BLUE, GREY, ORANGE
 
@@ -110,3 +115,26 @@ def _interpolated(
     pixels = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     surface = RBFInterpolator(points, values, kernel="linear")(pixels)
     return np.asarray(np.clip(surface, values.min(), values.max())).reshape(_PIXELS, _PIXELS)
+
+
+def rows_by_channel(values: Floats, name: str, axes: Labels) -> dict[str, Floats]:
+    """The (features,) of an input that ends in channels, as (channels,) for each band or measure.
+
+    A channel gets the mean of its pairs.
+    """
+    item, count = ARRAY_INPUTS[name], len(axes["channel"])
+    labels = axes[item.axes[0]]
+    rows = values.reshape(len(labels), -1)
+    if isinstance(item, PairInput):
+        first, second = item.pairs(count)
+        matrices = np.full((count, len(rows), count), np.nan)
+        matrices[first, :, second] = matrices[second, :, first] = rows.T
+        rows = defined_mean(matrices)
+    return dict(zip(labels, rows, strict=True))
+
+
+def furthest_rows(maps: Sequence[dict[str, Floats]], most: int) -> list[str]:
+    """The labels, in their order, of the ``most`` rows that lie furthest from 0 in any of ``maps``."""
+    distance = {label: max(abs(np.nan_to_num(own[label])).mean() for own in maps) for label in maps[0]}
+    kept = sorted(distance, key=lambda label: -distance[label])[:most]
+    return [label for label in distance if label in kept]

@@ -10,11 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import SubFigure
 
 from eegspan.evaluation.scorers import defined_mean
-from eegspan.features.specs import CANONICAL_BANDS
-from eegspan.features.vectors import Axes as Labels
+from eegspan.features.bands import CANONICAL_BANDS
+from eegspan.features.base import Axes as Labels
+from eegspan.features.pairs import PairInput
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.norms.inputs import Floats
 from eegspan.report.figures.canvas import ORANGE, WIDTH, figure, say_empty, wrap
-from eegspan.report.figures.head import can_place, draw_scalp
+from eegspan.report.figures.head import can_place, draw_scalp, furthest_rows, rows_by_channel
 
 _Z_LIMIT = 3
 _MOST_MAPS = 8
@@ -39,22 +41,13 @@ def channel_means(name: str, axes: Labels, z: Floats) -> dict[str, Floats]:
     if "channel" not in axes:
         return {}
     count = len(axes["channel"])
-    if name == "spectra":
+    if "frequency" in axes:
         hertz, by_bin = np.array(axes["frequency"]), z.reshape(count, -1).T
         bins = {band: (low <= hertz) & (hertz < high) for band, (low, high) in CANONICAL_BANDS.items()}
         return {band: defined_mean(by_bin[inside]) for band, inside in bins.items() if inside.any()}
-    by_band = dict(zip(axes["band"], z.reshape(len(axes["band"]), -1), strict=True))
-    if name == "bandpower":
-        return by_band
-    first, second = np.triu_indices(count, k=0 if name == "covariance" else 1)
-    if name == "covariance":
-        return {band: pairs[first == second] for band, pairs in by_band.items()}
-    means = {}
-    for band, pairs in by_band.items():
-        matrix = np.full((count, count), np.nan)
-        matrix[first, second] = matrix[second, first] = pairs
-        means[band] = defined_mean(matrix)
-    return means
+    if isinstance(item := ARRAY_INPUTS[name], PairInput) and item.has_diagonal:
+        z = np.where(np.tile(np.equal(*item.pairs(count)), len(axes["band"])), z, np.nan)
+    return rows_by_channel(z, name, axes)
 
 
 def draw_person(
@@ -66,7 +59,7 @@ def draw_person(
             top, bottom = canvas.subfigures(2, height_ratios=[1.4, 1], squeeze=False)[:, 0]
             for axes, chart in zip(top.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
                 _draw_chart(axes, chart, chart is charts[-1])
-            _draw_maps(bottom, channels, dict(list(maps.items())[:_MOST_MAPS]))
+            _draw_maps(bottom, channels, {label: maps[label] for label in furthest_rows([maps], _MOST_MAPS)})
         return Path(scratch, "person.svg").read_bytes()
 
 

@@ -13,7 +13,7 @@ from matplotlib.lines import Line2D
 from numpy.typing import NDArray
 
 from eegspan.report.figures.canvas import GREY, WIDTH, figure, grid_shape, panels, wrap
-from eegspan.report.figures.quantities import with_unit
+from eegspan.report.headings import with_unit
 
 _MARKERS = "o^sDvPX"
 

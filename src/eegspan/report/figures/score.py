@@ -19,8 +19,7 @@ from eegspan.report.figures.canvas import (
     panels,
     wrap,
 )
-from eegspan.report.figures.quantities import with_unit
-from eegspan.report.headings import METRIC_NAMES
+from eegspan.report.headings import METRIC_NAMES, with_unit
 
 _TESTS = {"p": "Corrected resampled t-test", "p_mann_whitney": "Corrected Mann–Whitney on folds"}
 _SMALLEST_P = 1e-4

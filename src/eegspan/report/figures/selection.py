@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 from matplotlib.figure import SubFigure
 
-from eegspan.features.vectors import Axes
+from eegspan.features.base import Axes
 from eegspan.report.figures.canvas import (
     BLUE,
     ORANGE,

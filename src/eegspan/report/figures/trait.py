@@ -8,7 +8,7 @@ import pandas as pd
 from eegspan.evaluation.metrics import fold_scores
 from eegspan.evaluation.traits import GROUPS
 from eegspan.report.figures.canvas import BLUE, GREY, ORANGE, WIDTH, dots, figure, grid_shape, panels, wrap
-from eegspan.report.figures.quantities import with_unit
+from eegspan.report.headings import with_unit
 from eegspan.report.layouts import probability
 
 

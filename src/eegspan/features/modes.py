@@ -1,30 +1,19 @@
-"""Windows of MIF modes."""
+"""The inputs ``mimf1`` to ``mimf6``: windows of MIF modes."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.features.inputs.cutting import cut_windows, windows_per_stretch
 from eegspan.features.mif import mif
-from eegspan.features.specs import MODE_INPUTS, WindowSpec
+from eegspan.features.windows import WindowInput, Windows, WindowSpec, cut_windows, windows_per_stretch
 from eegspan.recording import Recording
 
 _BLOCK_SECONDS = 32  # the paper's segment
-
-
-def compute(
-    recording: Recording, specs: Sequence[WindowSpec]
-) -> Iterator[tuple[WindowSpec, NDArray[np.float32]]]:
-    by_source: dict[WindowSpec, dict[int, WindowSpec]] = defaultdict(dict)
-    for spec in specs:
-        by_source[spec.model_copy(update={"signal": "broadband"})][MODE_INPUTS.index(spec.signal)] = spec
-    for source, wanted in by_source.items():
-        modes = _mode_windows(recording, source, list(wanted))
-        for index, spec in wanted.items():
-            yield spec, modes.pop(index)
+MODE_INPUTS = ("mimf1", "mimf2", "mimf3", "mimf4", "mimf5", "mimf6")
 
 
 def _mode_windows(
@@ -52,3 +41,26 @@ def _blocks(counts: list[int], most: int) -> Iterator[slice]:
         for block in range(n_blocks):
             yield slice(first + count * block // n_blocks, first + count * (block + 1) // n_blocks)
         first += count
+
+
+@dataclass
+class Mode(WindowInput):
+    name: str
+    words: str
+
+    cites = ("paliwal2024",)
+
+    @classmethod
+    def compute(cls, recording: Recording, specs: Sequence[WindowSpec]) -> Windows:
+        by_source: dict[WindowSpec, dict[int, WindowSpec]] = defaultdict(dict)
+        for spec in specs:
+            by_source[spec.model_copy(update={"signal": "broadband"})][MODE_INPUTS.index(spec.signal)] = spec
+        for source, wanted in by_source.items():
+            modes = _mode_windows(recording, source, list(wanted))
+            for index, spec in wanted.items():
+                yield spec, modes.pop(index)
+
+
+INPUTS = [
+    Mode(name, f"mode {at} of multivariate iterative filtering") for at, name in enumerate(MODE_INPUTS, 1)
+]

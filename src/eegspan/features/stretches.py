@@ -1,12 +1,12 @@
-"""The stretches and bands of a recording that an array input can use, and notices of the rest."""
+"""The stretches of a recording that an array input can use, and notices of the rest."""
 
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from eegspan.errors import InputError, UnusableRecording, some
-from eegspan.features.specs import RESOLUTION, Band, BandOptions
+from eegspan.errors import UnusableRecording, some
+from eegspan.features.bands import RESOLUTION
 from eegspan.recording import Recording
 
 _SHORTEST_STRETCH = 1 / RESOLUTION  # seconds: one segment of a spectrum
@@ -42,23 +42,3 @@ def refuse_flat(stretches: Sequence[NDArray[np.floating]], recording: Recording,
     if flat.any():
         channels = some(np.compress(flat, recording.channels))
         raise UnusableRecording("flat channel", f"{name} is undefined for {channels}, having no signal")
-
-
-def select_bands(options: BandOptions, sfreq: float, name: str) -> tuple[dict[str, Band], list[str]]:
-    """The bands up to the Nyquist frequency, and a notice of each default band that is not."""
-    kept, notices = {}, []
-    for band, (low, high) in options.edges.items():
-        if high <= sfreq / 2:
-            kept[band] = (low, high)
-        elif options.bands is None:
-            notices.append(
-                f"{name}: {band} ({low:g}-{high:g} Hz) is left out: it reaches above the Nyquist frequency."
-            )
-        else:
-            raise InputError(
-                f"features.{name}.bands: {band} ({low:g}-{high:g} Hz) reaches above {sfreq / 2:g} Hz, the "
-                f"Nyquist frequency of a recording at {sfreq:g} Hz. Leave it out, or lower its upper edge."
-            )
-    if not kept:
-        raise UnusableRecording("sampling rate too low", f"no band of {name} can be measured at {sfreq:g} Hz")
-    return kept, notices

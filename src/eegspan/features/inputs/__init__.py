@@ -1,1 +1,0 @@
-"""From a recording and its options to one model input. ``specs.MODULES`` says which module makes which."""
