@@ -14,7 +14,7 @@ include: "rules/norms.smk"
 include: "rules/models.smk"
 include: "rules/report.smk"
 include: "rules/final.smk"
-include: "rules/extras.smk"
+include: "rules/topics.smk"
 include: "rules/toy_events.smk"
 
 
@@ -26,7 +26,7 @@ rule all:
         fitted_markers,
         summary_marker,
         outputs.all_outputs(PLAN),
-        extra_files,
+        topic_files,
         final_markers,
     message:
         "Finish the study"

@@ -11,10 +11,10 @@ import pandas as pd
 import torch
 import yaml
 
-from eegspan.jobs.shared.stored_fits import read_fit, read_validation
 from eegspan.models.training.trainer import restore
-from eegspan.plan.extras.events import first_lerd
 from eegspan.plan.study_plan import Plan
+from eegspan.results.fits import read_fit, read_validation
+from eegspan.topics.latent_events import first_lerd
 
 WINDOWS = 32
 

@@ -16,8 +16,8 @@ from support.coupled_rhythms import LAG, coupled_rhythms
 from support.networks import network
 
 from eegspan.models.fitting import fit_model
-from eegspan.models.lerd.readout import read_out
 from eegspan.models.training.trainer import restore
+from eegspan.topics.latent_events.readout import read_out
 
 # The same 210 steps for all. The paper's batch of 1,024 would hold every window of this cohort.
 TRAINING = {"epochs": 30, "patience": None, "batch_size": 32, "precision": "float32"}

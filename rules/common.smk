@@ -1,6 +1,6 @@
 # The functions that rules share.
 
-from eegspan.plan.report_marks import report_mark
+from eegspan.outputs.snakemake_report import report_mark
 
 
 def simulation_marker(dataset):
@@ -28,7 +28,7 @@ def previewed():
     """A dry run stops at a checkpoint that has to run. Where it can, it gathers the cohort in memory instead."""
     if not workflow.dryrun or Path(LAYOUT.cohort().marker(PLAN.cohort_key)).exists():
         return False
-    from eegspan.jobs.cohort import preview_cohort
+    from eegspan.jobs.cohort.gather import preview_cohort
 
     if cohort := preview_cohort(PLAN):
         PLAN.cohort = cohort
@@ -73,9 +73,9 @@ def summary_marker(wildcards):
 
 
 @exit_on_input_error
-def extra_files(wildcards):
+def topic_files(wildcards):
     await_cohort()
-    return outputs.all_extras(PLAN)
+    return outputs.all_topics(PLAN)
 
 
 def table_memory(wildcards, attempt):
@@ -87,9 +87,9 @@ def cleaning_markers(wildcards):
     return [data.cleaning_marker(recipe, recording) for data, recipe, recording in PLAN.recording_work()]
 
 
-def reported(files, of="study", extra=None):
+def reported(files, of="study", topic=None):
     """`files`, with those that `snakemake --report` shows marked for it. `of` is analysis, norm or study."""
-    marks = [report_mark(PLAN, file, of, extra) for file in files]
+    marks = [report_mark(PLAN, file, of, topic) for file in files]
     return [report(str(file), **mark) if mark else file for file, mark in zip(files, marks)]
 
 

@@ -142,7 +142,7 @@ rule report:
     input:
         outputs.all_tables(PLAN),
         outputs.all_figures(PLAN),
-        extra_files,
+        topic_files,
         final_fit_markers,
         summary_marker,
     output:

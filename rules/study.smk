@@ -16,7 +16,7 @@ if (HOME / "src" / "eegspan").is_dir():
     os.environ.update(PYTHONPATH=os.pathsep.join(filter(None, [str(HOME / "src"), os.getenv("PYTHONPATH")])))
 
 from eegspan.errors import InputError
-from eegspan.plan import outputs
+from eegspan.outputs import files as outputs
 from eegspan.plan.study_plan import Plan
 from eegspan.study.load import read_config
 

@@ -1,6 +1,6 @@
 # The toy benchmark of event times from the LERD paper: `snakemake --cores 2 toy_events`. It is not part of `all`.
 
-from eegspan.plan import toy_events as toy
+from eegspan.topics import toy_events as toy
 
 TOY_KEY = toy.summary_key(PLAN)
 

@@ -7,16 +7,11 @@ import pandas as pd
 import pytest
 from sklearn import calibration, metrics
 
-from eegspan.evaluation.curves import (
-    FALSE_POSITIVE_RATES,
-    brier_score,
-    calibration_curve,
-    pooled_score,
-    roc_curve,
-)
-from eegspan.evaluation.permutation import against_chance, exchange
+from eegspan.evaluation.metrics import pooled_score
 from eegspan.evaluation.predictions import held_out
 from eegspan.models.balancing import balanced
+from eegspan.topics.classes.curves import FALSE_POSITIVE_RATES, brier_score, calibration_curve, roc_curve
+from eegspan.topics.permutations.shuffling import against_chance, exchange
 
 CLASSES = ["common", "rare"]
 

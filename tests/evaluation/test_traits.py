@@ -6,8 +6,9 @@ import pytest
 from scipy import stats
 
 from eegspan.evaluation.predictions import held_out
-from eegspan.evaluation.reliability import icc, mean_correlation
-from eegspan.evaluation.traits import compare_fit, extreme_groups, extremes_table
+from eegspan.topics.extremes.groups import extreme_groups, extremes_table
+from eegspan.topics.ranks_against_raw.job import compare_fit
+from eegspan.topics.reliability.icc import icc, mean_correlation
 
 
 def rows(true, predicted):

@@ -12,10 +12,10 @@ from torch.utils.flop_counter import FlopCounterMode
 
 from eegspan.models.backbones.eegnet import EegNetEncoder
 from eegspan.models.backbones.tcn import TcnEncoder
-from eegspan.models.evanet.alignment import LatentSpace
 from eegspan.models.evanet.attention import ProbSparseAttention
 from eegspan.models.fitting import fit_model, predict_columns
 from eegspan.models.training.objective import Targets
+from eegspan.topics.prototypes.latent_space import LatentSpace
 
 AGES = Targets(torch.tensor([20.0, 35, 50, 80]), torch.tensor(45.0), torch.tensor(10.0))
 

@@ -9,8 +9,8 @@ from support.networks import network
 
 from eegspan.models.fitting import fit_model, predict_columns
 from eegspan.models.lerd.dlif import rate_consistency
-from eegspan.models.lerd.readout import read_out
 from eegspan.models.training.objective import Targets
+from eegspan.topics.latent_events.readout import read_out
 
 CLASSES = Targets(torch.tensor([0, 1, 2]), torch.zeros(()), torch.ones(()))
 

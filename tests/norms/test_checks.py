@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from eegspan.norms.calibration import age_bands, calibration, worm
 from eegspan.norms.group_difference import group_difference
 from eegspan.norms.options import AdjustmentOptions
-from eegspan.norms.sample_size import consistency
 from eegspan.norms.standalone import fit_and_score
+from eegspan.topics.norm_calibration.statistics import age_bands, calibration, worm
+from eegspan.topics.norm_sample_size.subsamples import consistency
 
 
 def test_calibration_equals_scipy_and_counts_each_person_once():

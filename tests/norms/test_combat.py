@@ -7,7 +7,7 @@ from scipy import stats
 from eegspan.errors import InputError
 from eegspan.io.store import read_state, write_state
 from eegspan.norms.combat import ComBat
-from eegspan.norms.site_anova import site_anova, site_f
+from eegspan.topics.norm_sites.anova import site_anova, site_f
 
 
 def cohort(sizes=(40, 25, 12), n_features=30, seed=0):

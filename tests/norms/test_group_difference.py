@@ -4,7 +4,7 @@ from scipy import stats
 
 from eegspan.norms.group_difference import Contrast, group_difference
 from eegspan.norms.overlap import Background
-from eegspan.norms.site_anova import site_anova
+from eegspan.topics.norm_sites.anova import site_anova
 
 pytestmark = pytest.mark.filterwarnings("error")
 

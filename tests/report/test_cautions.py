@@ -7,10 +7,10 @@ from scipy.stats import f_oneway
 from support.cohorts import recording_of, simulate_bids, write_feature_table
 from support.studies import run_jobs
 
-from eegspan.jobs.quality_table import quality_rows
-from eegspan.jobs.shared.cautions import study_cautions
+from eegspan.jobs.report.cautions import study_cautions
 from eegspan.plan.study_plan import Plan
 from eegspan.report.cautions import confounded_with_site, too_few, too_few_for_norm, unbalanced
+from eegspan.results.quality import quality_rows
 
 
 def test_site_confounded_with_classes():

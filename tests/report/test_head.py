@@ -8,8 +8,8 @@ from matplotlib.figure import Figure
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.montage import TEN_TWENTY
 from eegspan.report.figures.canvas import BLUE, ORANGE
-from eegspan.report.figures.group_maps import GroupMap, by_channel, differing_edges, draw_group_maps
 from eegspan.report.figures.head import can_place, draw_edges, draw_scalp
+from eegspan.topics.norm_groups.figures import GroupMap, by_channel, differing_edges, draw_group_maps
 
 EDGES = {"band": ["theta", "alpha"], "channel": list(TEN_TWENTY), "channel2": list(TEN_TWENTY)}
 SPECTRA = {"channel": ["O1", "Fz"], "frequency": [2.0, 9.0, 11.0]}

@@ -9,7 +9,7 @@ import pytest
 
 from eegspan.errors import InputError
 from eegspan.io.store import read_state
-from eegspan.jobs.shared.stacks import Part, Stack
+from eegspan.jobs.cohort.stacks import Part, Stack
 from eegspan.plan.layout import ResultsLayout
 from eegspan.report.figures.person import channel_means
 from eegspan.report.tables import read_tsv

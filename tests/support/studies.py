@@ -12,8 +12,8 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
-from eegspan.plan.extras.registry import extras_of
 from eegspan.plan.study_plan import Plan
+from eegspan.topics.registry import topics_of
 
 CHECKOUT = Path(__file__).parents[2]
 
@@ -81,8 +81,8 @@ def run_jobs(folder, config, report=False, final=False):
                 for model in models:
                     do("fit", name, model, marker=plan.final_marker(name, model), step="run_final")
             do("catalogue", marker=plan.layout.final().marker(plan.catalogue_key))
-        for extra, name in extras_of(plan) if report else ():
-            do("extra", extra.name, name)
+        for topic, name in topics_of(plan) if report else ():
+            do("topic", topic.name, name)
         for job in ["quality_table", "quality_figure", "report"][: 1 + 2 * report]:
             do(job)
         return plan.layout.root.resolve()

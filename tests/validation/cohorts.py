@@ -59,7 +59,7 @@ class Scenario:
     copied: float = 0.0
     lab_offset: float = 0.0
     without: tuple = ()
-    extras: tuple = ()
+    topics: tuple = ()
     cohorts: int = 200
     readout: Callable | None = None
 

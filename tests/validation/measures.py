@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from eegspan.evaluation.predictions import FLOORS
-from eegspan.jobs.shared.cautions import analysis_cautions, study_cautions
-from eegspan.jobs.shared.stored_norms import read_scores
+from eegspan.jobs.report.cautions import analysis_cautions, study_cautions
 from eegspan.report.answer import answer
 from eegspan.report.tables import read_tsv
+from eegspan.results.norms import read_scores
 from validation.cohorts import draw_cohort
 from validation.study import PAIR
 from validation.truth import NewPeople
@@ -50,7 +50,7 @@ def missed_by_band(true, covered, in_training_range):
 
 
 class Measures:
-    """Iterating gives the events of the main tables, and of each extra by the method of its name."""
+    """Iterating gives the events of the main tables, and of each topic by the method of its name."""
 
     def __init__(self, scenario, plan, rng, offsets):
         self.scenario, self.plan, self._rng, self._offsets = scenario, plan, rng, offsets
@@ -66,7 +66,7 @@ class Measures:
         else:
             z = read_scores(self.plan, "it")["z"][np.array(self.plan.norm("it").in_reference)]
             yield Event("z: reference beyond ±1.96", np.mean(np.abs(z) > 1.96))
-        for name in self.scenario.extras:
+        for name in self.scenario.topics:
             yield from getattr(self, name)()
 
     def table(self, suffix):

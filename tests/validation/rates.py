@@ -29,7 +29,7 @@ def observe(scenario, number):
     offsets = site_offsets(scenario, rng)
     with (
         tempfile.TemporaryDirectory(dir=_MEMORY if _MEMORY.is_dir() else None) as folder,
-        shortcuts(scenario.extras),
+        shortcuts(scenario.topics),
     ):
         plan = run_study(scenario, *draw_cohort(scenario, rng, offsets), number, Path(folder))
         return list(Measures(scenario, plan, rng, offsets))

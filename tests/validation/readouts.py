@@ -5,11 +5,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from eegspan.evaluation.event_groups import GroupEvents, rate_table
 from eegspan.evaluation.groups import COVARIATES, group_tests
-from eegspan.evaluation.reliability import icc
 from eegspan.models.intervals import calibrate_intervals, prediction_interval
 from eegspan.models.shared.scoring import chosen_by_others
+from eegspan.topics.latent_events.groups import GroupEvents, rate_table
+from eegspan.topics.reliability.icc import icc
 from validation.cohorts import draw_cohort, site_offsets
 from validation.measures import below, excludes, missed_by_band
 

@@ -8,12 +8,12 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
-from eegspan.jobs import analysis_tables, cohort, extra, fit, norm, predict
-from eegspan.jobs.shared import stored_fits
+from eegspan.jobs import analysis_tables, cohort, fit, norm, predict, topic
 from eegspan.models.registry import MODELS
 from eegspan.models.ridge import Ridge
 from eegspan.plan.study_plan import Plan
 from eegspan.report import tables
+from eegspan.results import fits as stored_fits
 from validation.cohorts import N_FEATURES
 
 PAIR = ("odd", "even")
@@ -52,13 +52,13 @@ def run_study(scenario, people, x, seed, folder):
     if scenario.visits > 1:
         plan = _with_visits(Plan(config))
     _fit_all(plan)
-    for name in scenario.extras:
-        extra.run(plan, name, "it")
+    for name in scenario.topics:
+        topic.run(plan, name, "it")
     return plan
 
 
 def _write_tables(scenario, people, x, folder):
-    if "channels" in scenario.extras:
+    if "channels" in scenario.topics:
         spectra = pd.DataFrame(x.reshape(-1, N_FEATURES // 2), columns=4 + np.arange(N_FEATURES // 2))
         spectra.insert(0, "channel", np.tile(["O1", "O2"], len(people)))
         spectra.insert(0, "participant_id", np.repeat(people["participant_id"].to_numpy(), 2))
@@ -101,7 +101,7 @@ def _fit_all(plan):
 
 
 @contextmanager
-def shortcuts(extras):
+def shortcuts(topics):
     """Keep fits in memory, and skip figures, LaTeX and Markdown. They would take most of the time."""
     states = {}
 
@@ -113,7 +113,7 @@ def shortcuts(extras):
         for module in (fit, predict):
             stack.enter_context(patch.object(module, "write_state", keep))
         stack.enter_context(patch.object(stored_fits, "read_state", lambda path: states[str(path)]))
-        modules = [import_module(f"eegspan.jobs.extras.{name}") for name in extras]
+        modules = [import_module(f"eegspan.jobs.topics.{name}") for name in topics]
         skipped = [(module, name) for module in modules for name in vars(module) if name.startswith("draw_")]
         skipped += [(tables, name) for name in vars(tables) if name.endswith(("_layout", "_beside"))]
         for module, name in skipped:

@@ -5,12 +5,12 @@ from functools import cache, cached_property
 import numpy as np
 from scipy.stats import rankdata
 
-from eegspan.jobs.shared.stored_fits import read_fit, read_validation
 from eegspan.models.confounds import design, learn_coding
 from eegspan.models.fitting import as_output, predict_columns
 from eegspan.models.sample import Sample
 from eegspan.models.shared.channel_model import single_channels
 from eegspan.models.stacking import Both, least_squares, with_confounds
+from eegspan.results.fits import read_fit, read_validation
 
 _MOST_FITS = 5
 

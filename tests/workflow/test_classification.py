@@ -5,16 +5,16 @@ from contextlib import chdir
 import numpy as np
 import pandas as pd
 import pytest
+from eegspan.jobs.topics import permutations
 from sklearn.metrics import confusion_matrix
 from support.cohorts import write_feature_table
 from support.studies import edit_table, metric, run_jobs, table
 
-from eegspan.jobs import extra
-from eegspan.jobs.extras import permutations
+from eegspan.jobs import topic
 from eegspan.models import fitting
 from eegspan.models.shared import linear
-from eegspan.plan.extras.classification import permuted_models
 from eegspan.plan.study_plan import Plan
+from eegspan.topics.permutations import permuted_models
 
 
 @pytest.fixture(autouse=True)
@@ -31,10 +31,10 @@ def study(models, **analysis):
     }
 
 
-def run_extra(folder, config, name="permutations"):
+def run_topic(folder, config, name="permutations"):
     results = run_jobs(folder, config)
     with chdir(folder):
-        extra.run(Plan(config), name, "a")
+        topic.run(Plan(config), name, "a")
     return results
 
 
@@ -44,7 +44,7 @@ def test_the_confusion_table_counts_held_out_people_under_awkward_labels(tmp_pat
     edit_table(
         tmp_path / "table.tsv", lambda frame: frame.assign(group=np.resize([*labels, "=1", "n/a"], 40))
     )
-    results = run_extra(tmp_path, study(["ridge"], cv={"test_share": 0.3, "repeats": 2}), "classes")
+    results = run_topic(tmp_path, study(["ridge"], cv={"test_share": 0.3, "repeats": 2}), "classes")
     rows = table(results, "a_predictions").query("model == 'ridge'").dropna(subset="fold")
     written = ["$x^{$", "'=1", "_<b>"]
     counts = table(results, "a_confusion").query("model == 'ridge'").set_index("class").loc[written]
@@ -82,16 +82,16 @@ def test_a_planted_effect_is_found_and_the_refits_are_kept(tmp_path, monkeypatch
         tmp_path / "table.tsv", lambda frame: frame.replace({"group": {"control": "0", "patient": "1"}})
     )
     config = study(["ridge"], permutations=19, classes=[0, 1])
-    found = table(run_extra(tmp_path, config), "a_permutations").set_index("model")
+    found = table(run_topic(tmp_path, config), "a_permutations").set_index("model")
     assert found.loc["ridge", "p"] == 1 / 20 < found.loc["confounds", "p"]
     assert found.loc["ridge", "chance"] == pytest.approx(0.5, abs=0.07)
 
     monkeypatch.setattr(permutations, "_null_scores", lambda *arguments: pytest.fail("refitted"))
     pd.testing.assert_frame_equal(
-        table(run_extra(tmp_path, config), "a_permutations").set_index("model"), found
+        table(run_topic(tmp_path, config), "a_permutations").set_index("model"), found
     )
     with pytest.raises(pytest.fail.Exception, match="refitted"):
-        run_extra(tmp_path, study(["ridge"], permutations=19, classes=[0, 1], balance=False))
+        run_topic(tmp_path, study(["ridge"], permutations=19, classes=[0, 1], balance=False))
 
 
 def test_p_is_uniform_without_an_effect(tmp_path):
@@ -101,7 +101,7 @@ def test_p_is_uniform_without_an_effect(tmp_path):
         people = write_feature_table(folder / "table.tsv", seed=seed)
         people["group"] = np.random.default_rng([1, seed]).permutation(people["group"])
         people.to_csv(folder / "table.tsv", sep="\t", index=False)
-        results = run_extra(folder, study(["ridge"], permutations=3) | {"seed": seed})
+        results = run_topic(folder, study(["ridge"], permutations=3) | {"seed": seed})
         p += table(results, "a_permutations")["p"].tolist()
     # 1/4, 2/4, 3/4 and 1 are equally likely, but for ties. The bounds are three standard errors.
     assert np.mean(p) == pytest.approx(0.625, abs=0.17)

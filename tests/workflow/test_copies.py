@@ -10,7 +10,7 @@ from support.studies import run_jobs, table
 
 from eegspan.evaluation.predictions import held_out
 from eegspan.io.store import read_json
-from eegspan.jobs.shared.cautions import study_cautions
+from eegspan.jobs.report.cautions import study_cautions
 from eegspan.models.fitting import inner_splits
 from eegspan.plan.cohort import INDEX, Cohort
 from eegspan.plan.study_plan import Plan

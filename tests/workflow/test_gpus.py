@@ -5,7 +5,7 @@ import threading
 import pytest
 import torch
 
-from eegspan.jobs.shared.gpus import claim, device_names, own_gpu
+from eegspan.jobs.gpus import claim, device_names, own_gpu
 
 
 @pytest.fixture

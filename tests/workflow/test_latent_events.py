@@ -5,20 +5,20 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from eegspan.jobs.topics import latent_events
 from support.cohorts import simulate_bids
 from support.studies import run_jobs, set_cell, table
 
-from eegspan.evaluation.event_groups import GroupEvents, edge_table, graph_table, rate_table
-from eegspan.evaluation.event_times import score_times
-from eegspan.jobs import extra, toy_fit, toy_summary
-from eegspan.jobs.extras import latent_events
-from eegspan.jobs.shared.stored_fits import read_fit
+from eegspan.jobs import topic, toy_fit, toy_summary
 from eegspan.models.lerd import toy_training
-from eegspan.models.lerd.readout import read_out
 from eegspan.plan import toy_events as toy
-from eegspan.plan.extras.registry import EXTRAS
 from eegspan.plan.study_plan import Plan
+from eegspan.results.fits import read_fit
 from eegspan.simulate import toy_events
+from eegspan.topics.latent_events.groups import GroupEvents, edge_table, graph_table, rate_table
+from eegspan.topics.latent_events.readout import read_out
+from eegspan.topics.registry import TOPICS
+from eegspan.topics.toy_events.scores import score_times
 
 MODELS = {"lerd": {"epochs": 1, "windows_per_epoch": 2}}
 STUDY = {
@@ -44,8 +44,8 @@ def lab(tmp_path, monkeypatch):
 
 def test_everyone_is_read_out_by_the_fits_that_held_them_out(lab, monkeypatch):
     results, plan = run_jobs(lab, STUDY), Plan(STUDY)
-    extra.run(plan, "latent_events", "group")
-    assert all(path.stat().st_size for path in EXTRAS["latent_events"].files(plan.layout, "group"))
+    topic.run(plan, "latent_events", "group")
+    assert all(path.stat().st_size for path in TOPICS["latent_events"].files(plan.layout, "group"))
     own, rates = plan.analysis("group"), table(results, "group_events").set_index("participant_id")
     rows = [row for row in own.to_predict(0, 1) if row in own.included.training_rows]
 
@@ -62,11 +62,11 @@ def test_everyone_is_read_out_by_the_fits_that_held_them_out(lab, monkeypatch):
 
     for drawing in ("draw_rate_densities", "draw_group_graphs"):
         monkeypatch.setattr(latent_events, drawing, lambda *arguments: None)
-    extra.run(plan, "latent_events", "age")
+    topic.run(plan, "latent_events", "age")
     predicted = set(table(results, "age_predictions")["participant_id"])
     assert set(table(results, "age_events")["participant_id"]) == predicted and len(predicted) < 11
     monkeypatch.setattr(latent_events, "_measure", None)
-    extra.run(plan, "latent_events", "group")
+    topic.run(plan, "latent_events", "group")
     assert table(results, "group_events").set_index("participant_id").equals(rates)
 
 

@@ -6,17 +6,17 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
+from eegspan.jobs.topics import modes, prototypes
 from support.cohorts import simulate_bids, write_feature_table
 from support.studies import run_jobs, set_cell, table
 
-from eegspan.jobs import cohort, extra
-from eegspan.jobs.extras import modes, prototypes
-from eegspan.jobs.shared.groups import scores_by_person
-from eegspan.jobs.shared.matched_fits import matched_fits
-from eegspan.plan.extras.registry import EXTRAS
+from eegspan.jobs import cohort, topic
 from eegspan.plan.study_plan import Plan
-from eegspan.report.figures.prototype import Trajectory, in_plane
+from eegspan.results.groups import scores_by_person
 from eegspan.study.visits import Visit
+from eegspan.topics.prototypes.figures import Trajectory, in_plane
+from eegspan.topics.prototypes.matched_fits import matched_fits
+from eegspan.topics.registry import TOPICS
 
 LABEL = "eva $\\x <b>"
 QUICK = {"epochs": 1, "windows_per_epoch": 2}
@@ -52,12 +52,12 @@ def lab(tmp_path, monkeypatch):
 def test_an_age_moves_only_its_own_alignment_error(lab, monkeypatch):
     def make(name="prototypes"):
         results = run_jobs(lab, STUDY)
-        extra.run(Plan(STUDY), name, "age")
+        topic.run(Plan(STUDY), name, "age")
         return results
 
     for name in ("modes", "prototypes"):
         results = make(name)
-        assert all(path.stat().st_size for path in EXTRAS[name].files(Plan(STUDY).layout, "age"))
+        assert all(path.stat().st_size for path in TOPICS[name].files(Plan(STUDY).layout, "age"))
     before = table(results, "age_alignment").set_index("participant_id")
     predictions = table(results, "age_predictions")
     assert set(before["model"]) == {LABEL}
@@ -89,7 +89,7 @@ def test_the_modes_are_drawn_beside_a_flat_reference_channel(lab, monkeypatch):
     run_jobs(lab, study)
     monkeypatch.setattr(modes, "read_derivative", with_flat_first_channel)
     monkeypatch.setattr(modes, "draw_modes", lambda stem, shown, simulated: drawn.append(shown))
-    extra.run(Plan(study), "modes", "age")
+    topic.run(Plan(study), "modes", "age")
     assert dict(zip(drawn[0].channels, drawn[0].signal.std(axis=1), strict=True)) == pytest.approx(
         {"Fz": 0, "C3": 1, "O1": 1}, abs=1e-5
     )

@@ -8,8 +8,8 @@ from support.cohorts import write_feature_table
 from support.studies import run_jobs, table
 
 from eegspan.errors import InputError
-from eegspan.jobs.shared.cautions import study_cautions
-from eegspan.jobs.shared.site_labels import site_label_notices
+from eegspan.jobs.report.cautions import study_cautions
+from eegspan.jobs.report.site_labels import site_label_notices
 from eegspan.norms.pooled_sites import PooledSite, differing_sites
 from eegspan.plan.study_plan import Plan
 

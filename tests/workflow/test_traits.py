@@ -5,31 +5,31 @@ from contextlib import chdir
 
 import numpy as np
 import pytest
+from eegspan.jobs.topics import consistency
+from eegspan.plan.topics import traits
 from support.cohorts import recording_of, reverse_in_time, simulate_bids, write_feature_table
 from support.studies import run_jobs, stamps, table
 
 from eegspan.errors import UnusableRecording
-from eegspan.jobs import extra
-from eegspan.jobs.extras import consistency
-from eegspan.jobs.extras.consistency import segments
-from eegspan.jobs.shared.measurements import Measurement, predict_measurements
-from eegspan.plan.extras import traits
+from eegspan.jobs import topic
 from eegspan.plan.study_plan import Plan
 from eegspan.recording import Recording
 from eegspan.simulate.people import TRAIT_EDGES
+from eegspan.topics.reliability.consistency import segments
+from eegspan.topics.reliability.measurements import Measurement, predict_measurements
 
 RETESTED = [f"sub-{index:03}" for index in range(5, 13)]
 NET = {"model": "elastic_net", "select": True}
 
 
-def run_extras(folder, config):
+def run_topics(folder, config):
     """The names of those that applied."""
     run_jobs(folder, config)
     with chdir(folder):
         plan = Plan(config)
-        applied = [each for each in traits.EXTRAS if each.applies(plan, "a")]
+        applied = [each for each in traits.TOPICS if each.applies(plan, "a")]
         for each in applied:
-            extra.run(plan, each.name, "a")
+            topic.run(plan, each.name, "a")
             assert all(path.exists() for path in each.files(plan.layout, "a"))
     return [each.name for each in applied]
 
@@ -61,7 +61,7 @@ def cohort(tmp_path_factory):
         shutil.rmtree(recording_of(root, participant).parent)
     config = study({"bids": "data"}, "trait", {"raw $x$": {**NET, "input": "psi"}})
     config["features"] = {"psi": {"bands": ["alpha", "beta"]}}
-    assert run_extras(folder, config) == ["selection", "extremes", "consistency", "retest"]
+    assert run_topics(folder, config) == ["selection", "extremes", "consistency", "retest"]
     return folder, config
 
 
@@ -84,10 +84,10 @@ def test_segments_agree_in_part_and_are_not_computed_twice(cohort):
     row = table(folder / "results", "a_consistency").iloc[0]
     assert row["n"] == 35 and row["segment_seconds"] == pytest.approx(10, abs=1)
     assert 0.4 < row["icc_2_1"] < row["icc_2_k"] < 0.999 and row["r_whole"] > 0.6
-    before = stamps(folder / "results", ".state/extras")
+    before = stamps(folder / "results", ".state/topics")
     with chdir(folder):
-        extra.run(Plan(config), "consistency", "a")
-    assert before and stamps(folder / "results", ".state/extras") == before
+        topic.run(Plan(config), "consistency", "a")
+    assert before and stamps(folder / "results", ".state/topics") == before
     assert table(folder / "results", "a_consistency").iloc[0].equals(row)
 
 
@@ -96,12 +96,12 @@ def test_people_whose_segments_are_unusable_are_named_in_every_run(cohort, tmp_p
         raise UnusableRecording("too short", "for this feature")
 
     shutil.copytree(cohort[0], tmp_path / "copy")
-    shutil.rmtree(tmp_path / "copy" / "results" / ".state" / "extras")
+    shutil.rmtree(tmp_path / "copy" / "results" / ".state" / "topics")
     monkeypatch.setattr(consistency, "compute_array", refuse)
     monkeypatch.chdir(tmp_path / "copy")
     with caplog.at_level("INFO"):
         for _ in range(2):
-            extra.run(Plan(cohort[1]), "consistency", "a")
+            topic.run(Plan(cohort[1]), "consistency", "a")
     assert caplog.text.count("Left out sub-030") == 2
     assert table(tmp_path / "copy" / "results", "a_consistency").loc[0, "n"] == 0
 
@@ -137,7 +137,7 @@ def test_a_tiny_table_gets_what_needs_no_recordings(tmp_path):
     write_feature_table(tmp_path / "table.tsv", n=9)
     models = {"ranks": {**NET, "norm": True}, "raw": NET, "unselected": {"model": "elastic_net"}}
     models["logged"] = {**NET, "log_target": True}
-    applied = run_extras(tmp_path, study({"features": "table.tsv"}, "aging", models))
+    applied = run_topics(tmp_path, study({"features": "table.tsv"}, "aging", models))
     assert applied == ["selection", "extremes", "ranks_against_raw"]
     pairs = table(tmp_path / "results", "a_ranks_against_raw")
     assert pairs[["model_a", "model_b", "metric"]].to_numpy().tolist() == [
@@ -148,8 +148,8 @@ def test_a_tiny_table_gets_what_needs_no_recordings(tmp_path):
 
 def test_classes_get_only_their_selection_and_other_analyses_nothing(tmp_path):
     write_feature_table(tmp_path / "table.tsv")
-    assert run_extras(tmp_path, study({"features": "table.tsv"}, "marker", {"ridge": {}})) == []
-    assert run_extras(tmp_path, study({"features": "table.tsv"}, "group", {"net": NET})) == ["selection"]
+    assert run_topics(tmp_path, study({"features": "table.tsv"}, "marker", {"ridge": {}})) == []
+    assert run_topics(tmp_path, study({"features": "table.tsv"}, "group", {"net": NET})) == ["selection"]
     first = table(tmp_path / "results", "a_most_selected").iloc[0]
     assert (first["feature"], first["fits"]) == ("marker", 1) and first["rho"] > 0.7
 
@@ -159,7 +159,7 @@ def test_fits_that_learned_nothing_of_a_skewed_target_do_not_tell_its_extremes_a
     frame = frame.assign(score=np.exp(2 * frame["noise"]), noise=1.0)
     frame.to_csv(tmp_path / "table.tsv", sep="\t", index=False)
     models = {"plain": {"model": "ridge", "select": True}, "ridge": {"log_target": True}, "ensemble": {}}
-    run_extras(tmp_path, study({"features": "table.tsv"}, "score", models))
+    run_topics(tmp_path, study({"features": "table.tsv"}, "score", models))
     extremes = table(tmp_path / "results", "a_extremes").set_index("model").loc[list(models)]
     np.testing.assert_allclose(extremes["top"], extremes["bottom"])
     assert extremes["p"].isna().all()

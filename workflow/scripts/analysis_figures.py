@@ -1,5 +1,5 @@
 from eegspan.jobs import analysis_figures
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.harness import job
 
 wildcards = snakemake.wildcards
 with job(snakemake) as plan:

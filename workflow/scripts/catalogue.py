@@ -1,5 +1,5 @@
 from eegspan.jobs import catalogue
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.harness import job
 
 with job(snakemake) as plan:
     catalogue.run(plan, snakemake.wildcards.key)

@@ -1,6 +1,6 @@
-from eegspan.jobs import cohort
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.cohort import gather
+from eegspan.jobs.harness import job
 
 wildcards = snakemake.wildcards
 with job(snakemake) as plan:
-    cohort.run(plan, wildcards.key)
+    gather.run(plan, wildcards.key)

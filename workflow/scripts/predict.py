@@ -1,5 +1,5 @@
 from eegspan.jobs import predict
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.harness import job
 
 wildcards = snakemake.wildcards
 analysis, model = wildcards.model.split("/")

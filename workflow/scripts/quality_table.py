@@ -1,5 +1,5 @@
 from eegspan.jobs import quality_table
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.harness import job
 
 with job(snakemake) as plan:
     quality_table.run(plan)

@@ -1,5 +1,5 @@
-from eegspan.jobs import report
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.harness import job
+from eegspan.jobs.report import write
 
 with job(snakemake) as plan:
-    report.run(plan)
+    write.run(plan)

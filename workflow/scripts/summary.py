@@ -1,5 +1,5 @@
 from eegspan.jobs import summary
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.harness import job
 
 wildcards = snakemake.wildcards
 with job(snakemake) as plan:

@@ -1,6 +1,6 @@
-from eegspan.jobs import toy_fit
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.harness import job
+from eegspan.topics.toy_events import fit
 
 wildcards = snakemake.wildcards
 with job(snakemake) as plan:
-    toy_fit.run(plan, wildcards.band, wildcards.key)
+    fit.run(plan, wildcards.band, wildcards.key)

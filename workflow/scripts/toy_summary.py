@@ -1,5 +1,5 @@
-from eegspan.jobs import toy_summary
-from eegspan.jobs.shared.harness import job
+from eegspan.jobs.harness import job
+from eegspan.topics.toy_events import summary
 
 with job(snakemake) as plan:
-    toy_summary.run(plan, snakemake.params.key)
+    summary.run(plan, snakemake.params.key)

@@ -1,6 +1,6 @@
 """Each model's metrics: over folds, and pooled with an interval and a floor."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -155,3 +155,16 @@ def _people_behind(rows: pd.DataFrame, positive: str | None) -> dict[str, float]
     if (chosen := positive_class(sizes.index, positive)) is not None:
         behind |= {"sensitivity": sizes[chosen], "specificity": sizes.drop(chosen).sum()}
     return behind
+
+
+def pooled_score(rows: pd.DataFrame, classes: Sequence[str], metric: str, label: str | None = None) -> float:
+    """A metric's ``pooled`` value without its interval: for the class ``label``, or as the mean over all."""
+    index, positive = pd.Index(classes), None if label is None else classes.index(label)
+    scores = []
+    for _, own in rows.groupby("repeat"):
+        shares = own[[f"p_{name}" for name in classes]].to_numpy()
+        scorer = ClassificationScorer(
+            index.get_indexer(own["true"]), index.get_indexer(own["predicted"]), shares, positive
+        )
+        scores.append(scorer(own[["weight"]].to_numpy())[metric])
+    return float(defined_mean(np.array(scores))[0])

@@ -6,14 +6,14 @@ from eegspan.digest import derive_seed
 from eegspan.evaluation.added import added_table
 from eegspan.evaluation.comparisons import comparisons_table
 from eegspan.evaluation.metrics import best_scores, metrics_table
-from eegspan.jobs.shared.floors import floor_predictions, stacked_predictions
-from eegspan.jobs.shared.prediction_table import prediction_table
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.descriptions import describe_protocol, is_simulated
 from eegspan.plan.study_plan import Plan
 from eegspan.report.captions import added_note, comparisons_note, metrics_note
 from eegspan.report.standard_captions import ANALYSIS_TABLES
 from eegspan.report.tables import write_comparisons, write_metrics, write_summary, write_tsv
+from eegspan.results.floors import floor_predictions, stacked_predictions
+from eegspan.results.predictions import prediction_table
 
 
 def run(plan: Plan, name: str) -> None:

@@ -10,13 +10,13 @@ from eegspan import __version__
 from eegspan.evaluation.gap import expected_gap
 from eegspan.io.bids import Selection, entities
 from eegspan.io.store import State, write_state
-from eegspan.jobs.quality_table import quality_rows
-from eegspan.jobs.shared.harness import require_key
-from eegspan.jobs.shared.stored_fits import validation_in
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.descriptions import is_simulated
+from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import read_tsv
+from eegspan.results.fits import validation_in
+from eegspan.results.quality import quality_rows
 from eegspan.study.selection import as_text
 from eegspan.study.specs import InputSpec, recipe_label
 

@@ -12,8 +12,8 @@ from eegspan.features.registry import ARRAY_INPUTS, WINDOW_INPUTS, FeatureOption
 from eegspan.io.atomic import write_array
 from eegspan.io.derivative import derivative_path, read_derivative
 from eegspan.io.store import State
-from eegspan.jobs.shared.harness import require_key
-from eegspan.jobs.shared.versions import loaded_versions
+from eegspan.jobs.versions import loaded_versions
+from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
 from eegspan.recording import Recording
 from eegspan.study.specs import InputSpec

@@ -9,12 +9,12 @@ import numpy as np
 
 from eegspan.io.atomic import whole_folder
 from eegspan.io.store import write_state
-from eegspan.jobs.shared.gpus import own_gpu
-from eegspan.jobs.shared.harness import require_key
-from eegspan.jobs.shared.stored_fits import validation_in
-from eegspan.jobs.shared.versions import loaded_versions
+from eegspan.jobs.gpus import own_gpu
+from eegspan.jobs.versions import loaded_versions
 from eegspan.models.fitting import fit_model
+from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
+from eegspan.results.fits import validation_in
 
 log = logging.getLogger(__name__)
 

@@ -5,10 +5,10 @@ import numpy as np
 from eegspan.errors import some
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.io.store import write_state
-from eegspan.jobs.shared.harness import require_key
-from eegspan.jobs.shared.versions import loaded_versions
+from eegspan.jobs.versions import loaded_versions
 from eegspan.norms.adjust import take
 from eegspan.norms.standalone import chart, fit_and_score
+from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
 
 

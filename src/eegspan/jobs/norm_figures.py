@@ -4,10 +4,10 @@ import pandas as pd
 
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.jobs.norm_tables import centile_table, z_table
-from eegspan.jobs.shared.stored_norms import read_scores
 from eegspan.plan.descriptions import is_simulated
 from eegspan.plan.study_plan import Plan
 from eegspan.report.figures.norm import draw_centiles, draw_deviations
+from eegspan.results.norms import read_scores
 
 
 def run(plan: Plan, name: str) -> None:

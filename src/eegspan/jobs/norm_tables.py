@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 
 from eegspan.io.store import State
-from eegspan.jobs.shared.identities import identities, with_sessions
-from eegspan.jobs.shared.stored_norms import read_scores
 from eegspan.norms.standalone import CENTILES
 from eegspan.plan.norm import NormPlan
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import write_tsv
+from eegspan.results.norms import read_scores
+from eegspan.results.participants import identities, with_sessions
 
 
 def run(plan: Plan, norm: str) -> None:

@@ -7,12 +7,12 @@ import numpy as np
 
 from eegspan.errors import some
 from eegspan.io.store import write_state
-from eegspan.jobs.shared.gpus import own_gpu
-from eegspan.jobs.shared.harness import require_key
-from eegspan.jobs.shared.stored_fits import read_fit, read_predictions
-from eegspan.jobs.shared.versions import loaded_versions
+from eegspan.jobs.gpus import own_gpu
+from eegspan.jobs.versions import loaded_versions
 from eegspan.models.fitting import as_output, predict_columns
+from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
+from eegspan.results.fits import read_fit, read_predictions
 
 
 def run(plan: Plan, name: str, model: str, key: str) -> None:

@@ -9,8 +9,9 @@ from eegspan.errors import UnusableRecording
 from eegspan.io.derivative import derivative_path, remove_derivative, write_derivative
 from eegspan.io.reading.read import read_recording
 from eegspan.io.store import State
-from eegspan.jobs.shared.harness import exclusive, require_key
-from eegspan.jobs.shared.versions import loaded_versions
+from eegspan.jobs.harness import exclusive
+from eegspan.jobs.versions import loaded_versions
+from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
 from eegspan.preprocess.clean import clean
 from eegspan.recording import Recording

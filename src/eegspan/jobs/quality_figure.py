@@ -1,10 +1,10 @@
 """The figure of the recordings' quality."""
 
-from eegspan.jobs.quality_table import quality_rows, quality_spectra
 from eegspan.plan.descriptions import is_simulated
 from eegspan.plan.study_plan import Plan
 from eegspan.report.figures.quality import draw_quality
 from eegspan.report.tables import read_tsv
+from eegspan.results.quality import quality_rows, quality_spectra
 
 
 def run(plan: Plan) -> None:

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
-from eegspan.io.store import State, read_json
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import write_tsv
+from eegspan.results.quality import quality_rows
 
 _COLUMNS = [
     "dataset",
@@ -49,14 +49,6 @@ def run(plan: Plan) -> None:
         {"n_channels": "Int64", "usable_seconds": float, "sfreq": float}
     )
     write_tsv(plan.layout.table("qc"), frame.sort_values(["dataset", "participant_id"], kind="stable"))
-
-
-def quality_rows(plan: Plan) -> list[State]:
-    return read_json(plan.layout.cohort().folder / "quality.json")["rows"]
-
-
-def quality_spectra(rows: list[State]) -> dict[tuple[str, str, str], State]:
-    return {(row["recipe"], row["dataset"], row["recording"]): row for row in rows if "frequencies" in row}
 
 
 def _left_out(plan: Plan) -> dict[tuple[str, str, str | None], list[str]]:

@@ -1,6 +1,6 @@
 """Start the last steps afresh whenever anything in the study has changed."""
 
-from eegspan.plan.outputs import all_extras, all_outputs, relative
+from eegspan.outputs.files import all_outputs, all_topics, relative
 from eegspan.plan.study_plan import Plan
 
 
@@ -8,7 +8,7 @@ def run(plan: Plan, key: str) -> None:
     """Remove the tables and figures of the last run, so that none can outlive the study that it describes."""
     job_output, root = plan.layout.summary(), plan.layout.root
     job_output.reopen()
-    outputs = relative(plan.layout, all_outputs(plan) + all_extras(plan))
+    outputs = relative(plan.layout, all_outputs(plan) + all_topics(plan))
     given_back = {path.resolve() for own in plan.study.analyses.values() if (path := own.cv.assignments)}
     for name in {*outputs, *(job_output.last_record() or {}).get("outputs", ())}:
         if (root / name).resolve() not in given_back:

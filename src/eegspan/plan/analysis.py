@@ -13,6 +13,7 @@ from eegspan.models.balancing import balanced_columns, class_counts
 from eegspan.models.fitting import Columns
 from eegspan.models.sample import Sample
 from eegspan.models.shared.kernel import LANDMARKS, MOST_EXACT_ROWS
+from eegspan.models.shared.vector_model import VectorModel
 from eegspan.plan.code import job_digest
 from eegspan.plan.cohort import Cohort
 from eegspan.plan.inclusion import include_participants
@@ -122,6 +123,27 @@ class AnalysisPlan:
         """How many are cross-validated."""
         return len({self.cohort.visits[row].person for row in self.included.training_rows})
 
+    @property
+    def vector_models(self) -> dict[str, ModelSpec]:
+        return {model: spec for model, spec in self.models.items() if isinstance(spec.model, VectorModel)}
+
+    @property
+    def selecting_models(self) -> dict[str, ModelSpec]:
+        return {model: spec for model, spec in self.models.items() if spec.selects}
+
+    @property
+    def predicts_trait(self) -> bool:
+        """As the normative framework does: a number, from selected features."""
+        return bool(self.selecting_models) and not self.classes
+
+    @cached_property
+    def subgroup_columns(self) -> list[str]:
+        """Those of sex and site that vary among the cross-validated, and are not the target."""
+        columns = self._columns(self.included.training_rows, ("sex", "site"))
+        return [
+            name for name, own in columns.items() if name != self.options.target and len({*own} - {None}) > 1
+        ]
+
     def notices(self) -> list[str]:
         notices = [*self.included.notices, *self.splits.notices()]
         if unknown := [
@@ -225,7 +247,7 @@ class AnalysisPlan:
             spec.adjustment and asdict(spec.adjustment),
         ]
         unused: tuple[str, ...] = () if spec.adjustment else ("eegspan.norms.adjust", "eegspan.norms.options")
-        if not getattr(spec.model, "selects", False):
+        if not spec.selects:
             unused += ("eegspan.models.shared.selection",)
         parts = {
             "participants": digest(self._people(train), self._people(reference), self.blocks(train)),

@@ -20,7 +20,7 @@ _BOOKKEEPING = (
 )
 _PLANNING = (
     *("eegspan.study.", "eegspan.plan.study_plan", "eegspan.plan.layout", "eegspan.io.assignments"),
-    *("eegspan.jobs.shared.harness", "eegspan.jobs.shared.gpus", "eegspan.jobs.shared.versions"),
+    *("eegspan.jobs.harness", "eegspan.jobs.gpus", "eegspan.jobs.versions"),
 )
 _FROM_IMPORT = re.compile(r"^\s*from (eegspan[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 

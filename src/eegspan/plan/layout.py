@@ -94,8 +94,9 @@ class ResultsLayout:
     def norm(self, norm: str) -> JobOutput:
         return JobOutput(self.root / "norms" / norm)
 
-    def extra(self, extra: str, name: str) -> JobOutput:
-        return JobOutput(self.state("extras", extra, name))
+    def topic(self, topic: str, name: str) -> JobOutput:
+        """What a topic keeps of its costly work."""
+        return JobOutput(self.state("topics", topic, name))
 
     def summary(self) -> JobOutput:
         return JobOutput(self.state("summary"))

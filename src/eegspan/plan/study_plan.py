@@ -120,7 +120,7 @@ class Plan:
             {name: sorted(item.id for item in inputs) for name, inputs in sorted(self.inputs.items())},
             {name: sorted(map(repr, rows)) for name, rows in self.assignments.items()},
             evidence_of(self.study),
-            code_digest("eegspan.jobs.cohort"),
+            code_digest("eegspan.jobs.cohort.gather"),
         )
 
     @cached_property

@@ -11,8 +11,8 @@ import pandas as pd
 from eegspan.errors import InputError
 from eegspan.io.atomic import write_text
 from eegspan.io.store import State, write_json
+from eegspan.outputs.files import relative
 from eegspan.plan.layout import ResultsLayout
-from eegspan.plan.outputs import relative
 from eegspan.publishing import documents
 from eegspan.publishing.record import read_finished
 from eegspan.report.cohort_layouts import demographics_layout, flow_layout

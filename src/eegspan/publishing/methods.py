@@ -11,13 +11,13 @@ from eegspan.io.store import State
 from eegspan.models.registry import BASELINES
 from eegspan.norms.options import AdjustmentOptions
 from eegspan.plan.descriptions import describe_protocol, describe_reference, is_simulated
-from eegspan.plan.extras.registry import EXTRAS
 from eegspan.plan.study_plan import Plan
 from eegspan.preprocess.recipes import Recipe
 from eegspan.publishing.anonymous import without_paths
 from eegspan.publishing.wording import FAMILIES, LIBRARY_SOURCES, Sentence, recipe_words
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
 from eegspan.study.specs import InputSpec, ModelSpec
+from eegspan.topics.registry import TOPICS
 
 _MOST_VARIANTS = 4
 
@@ -153,7 +153,7 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
         yield Sentence(
             f"Brain-age gaps were corrected for age by {curve} fitted on training participants only"
         )
-        if EXTRAS["gaps"].applies(plan, name):
+        if TOPICS["gaps"].applies(plan, name):
             yield Sentence(
                 "Each group's corrected gap was compared with that of the held-out participants at the ages "
                 "and sites that both had, by overlap-weighted regression on a spline in age, sex and site, "

@@ -6,8 +6,7 @@ from pathlib import Path
 from eegspan.digest import file_checksum
 from eegspan.errors import InputError
 from eegspan.io.store import State, read_json
-from eegspan.plan import outputs
-from eegspan.plan.extras.extra import Extra
+from eegspan.outputs import files as outputs
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.study_plan import Plan
 from eegspan.publishing.anonymous import public_provenance
@@ -15,6 +14,7 @@ from eegspan.publishing.demographics import demographics, flow
 from eegspan.publishing.methods import methods
 from eegspan.report import standard_captions as standard
 from eegspan.report.tables import read_tsv
+from eegspan.topics.topic import Topic
 
 _AGAIN = "Run the whole study again; only what has changed is redone."
 
@@ -23,7 +23,7 @@ def publication_record(
     plan: Plan, quality: list[State], made: State, versions: dict[str, str], warnings: list[str]
 ) -> State:
     layout = plan.layout
-    files = outputs.all_outputs(plan) + outputs.all_extras(plan)
+    files = outputs.all_outputs(plan) + outputs.all_topics(plan)
     files.remove(outputs.publication(layout))
     sections = [_section("Participants", [], {}, {"quality": standard.QUALITY_FIGURE})]
     for of, names, tables, figures in (
@@ -31,8 +31,8 @@ def publication_record(
         ("norm", plan.study.norms, {}, standard.NORM_FIGURES),
     ):
         for name in names:
-            extras = outputs.extras_for(plan, of, name)
-            sections.append(_section(f"{of.title()} {name}", extras, tables, figures, name))
+            topics = outputs.topics_for(plan, of, name)
+            sections.append(_section(f"{of.title()} {name}", topics, tables, figures, name))
     return {
         "simulated": made["simulated"],
         "warnings": warnings,
@@ -73,13 +73,13 @@ def read_finished(results: Path) -> State:
 
 
 def _section(
-    title: str, extras: Sequence[Extra], tables: dict[str, str], figures: dict[str, str], name: str = ""
+    title: str, topics: Sequence[Topic], tables: dict[str, str], figures: dict[str, str], name: str = ""
 ) -> State:
-    for extra in extras:
-        tables = {**tables, **extra.tables}
-        # Such an extra's figures show someone's signal.
-        if not extra.reads_derivatives:
-            figures = {**figures, **extra.figures}
+    for topic in topics:
+        tables = {**tables, **topic.tables}
+        # Such a topic's figures show someone's signal.
+        if not topic.reads_derivatives:
+            figures = {**figures, **topic.figures}
     if name:
         tables, figures = outputs.named(name, tables), outputs.named(name, figures)
     return {"title": title, "tables": list(tables), "figures": figures}

@@ -13,7 +13,7 @@ from eegspan.report.answer import answer
 from eegspan.report.captions import added_note, comparisons_note, metrics_note
 from eegspan.report.deviations import deviation_summary, feature_names
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE, comparisons_layout, metrics_layout, plain_layout
-from eegspan.report.overview import AnalysisOverview, ExtraOverview, NormOverview, Overview
+from eegspan.report.overview import AnalysisOverview, NormOverview, Overview, TopicOverview
 from eegspan.report.quality import Spectra
 from eegspan.report.recordings import excluded_listing, left_out_listing, usable_listing
 from eegspan.report.tables import read_predictions, read_tsv
@@ -68,7 +68,7 @@ def _analysis(tables: Path, about: AnalysisOverview) -> dict[str, Any]:
         "against_floors": comparisons_layout(comparisons[with_floor]),
         "among_models": None if with_floor.all() else comparisons_layout(comparisons[~with_floor]),
         "comparisons_note": comparisons_note(about.by),
-        "extras": [_extra(tables, extra) for extra in about.extras],
+        "topics": [_topic(tables, topic) for topic in about.topics],
     }
 
 
@@ -78,11 +78,11 @@ def _norm(tables: Path, about: NormOverview) -> dict[str, Any]:
         "about": about,
         "n_features": len(feature_names(z)),
         "summary": plain_layout(deviation_summary(z)),
-        "extras": [_extra(tables, extra) for extra in about.extras],
+        "topics": [_topic(tables, topic) for topic in about.topics],
     }
 
 
-def _extra(tables: Path, about: ExtraOverview) -> dict[str, Any]:
+def _topic(tables: Path, about: TopicOverview) -> dict[str, Any]:
     layouts = {}
     for name in about.tables:
         frame = read_tsv(tables / f"{name}.tsv")

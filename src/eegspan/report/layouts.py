@@ -143,3 +143,8 @@ def _three_digits(values: pd.Series) -> int:
     sizes = np.abs(values.to_numpy(float))
     sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     return int(np.clip(2 - np.floor(np.log10(np.median(sizes))), 0, 15)) if sizes.size else 2
+
+
+def q_label(q: float) -> str:
+    text = probability(q)
+    return f"q {text}" if text.startswith("<") else f"q = {text}"

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class ExtraOverview:
+class TopicOverview:
     """Captions by the name of each table or figure."""
 
     title: str
@@ -28,7 +28,7 @@ class AnalysisOverview:
     by: str | None = None
     """The column whose values are the folds."""
     notices: list[str] = field(default_factory=list)
-    extras: list[ExtraOverview] = field(default_factory=list)
+    topics: list[TopicOverview] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
@@ -37,7 +37,7 @@ class NormOverview:
     name: str
     description: str
     notices: list[str] = field(default_factory=list)
-    extras: list[ExtraOverview] = field(default_factory=list)
+    topics: list[TopicOverview] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 

@@ -1,4 +1,4 @@
-"""The caption of each table and figure that every analysis, norm or study gets. Extras declare their own."""
+"""The caption of each table and figure that every analysis, norm or study gets. Topics declare their own."""
 
 ANALYSIS_TABLES = {
     "metrics": "Each model's scores: the mean and SD over folds, and pooled over the held-out participants "

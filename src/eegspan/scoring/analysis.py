@@ -9,8 +9,6 @@ import pandas as pd
 from eegspan.errors import InputError
 from eegspan.io.participants import Value
 from eegspan.io.store import State
-from eegspan.jobs.shared.identities import identities, with_sessions
-from eegspan.jobs.shared.prediction_table import outcome_columns
 from eegspan.models.balancing import balanced_columns
 from eegspan.models.fitting import as_output, predict_columns
 from eegspan.models.sample import Sample
@@ -18,6 +16,8 @@ from eegspan.models.shared.vector_model import VectorModel
 from eegspan.norms.adjust import Adjustment
 from eegspan.norms.inputs import Floats
 from eegspan.plan.cohort import Cohort
+from eegspan.results.participants import identities, with_sessions
+from eegspan.results.predictions import outcome_columns
 from eegspan.scoring.findings import Findings
 from eegspan.scoring.sites import calibrate
 from eegspan.scoring.stored import StoredAnalysis, StoredModel

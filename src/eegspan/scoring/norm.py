@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from eegspan.features.registry import ARRAY_INPUTS
-from eegspan.jobs.shared.identities import identities, with_sessions
 from eegspan.models.sample import Sample
 from eegspan.norms.adjust import Adjustment
 from eegspan.norms.inputs import Floats
 from eegspan.plan.cohort import Cohort
+from eegspan.results.participants import identities, with_sessions
 from eegspan.scoring.findings import Findings
 from eegspan.scoring.sites import calibrate
 from eegspan.scoring.stored import StoredNorm

@@ -9,12 +9,12 @@ from eegspan.errors import InputError
 from eegspan.io.atomic import write_text
 from eegspan.io.store import State
 from eegspan.jobs import features, preprocess
-from eegspan.jobs.shared.quality_rows import excluded_row, quality_row
-from eegspan.jobs.shared.stacks import Part, Stack, cohort_index
+from eegspan.jobs.cohort.stacks import Part, Stack, cohort_index
 from eegspan.plan.cohort import Cohort
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.recordings import Recordings
 from eegspan.plan.study_plan import Plan
+from eegspan.results.quality import excluded_row, quality_row
 from eegspan.scoring.stored import StoredStudy
 from eegspan.study.datasets import BidsData
 from eegspan.study.schema import Study

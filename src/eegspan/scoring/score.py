@@ -14,7 +14,7 @@ from eegspan.io.atomic import whole_folder
 from eegspan.io.bids import all_recordings
 from eegspan.io.store import State, write_json
 from eegspan.jobs import quality_table
-from eegspan.jobs.shared.versions import loaded_versions
+from eegspan.jobs.versions import loaded_versions
 from eegspan.report.tables import read_tsv, write_tsv
 from eegspan.scoring.pages import write_pages
 from eegspan.scoring.recordings import ScoringPlan, gather

@@ -6,9 +6,9 @@ import pandas as pd
 
 from eegspan.errors import some
 from eegspan.io.store import State
-from eegspan.jobs.shared.identities import identities, with_sessions
 from eegspan.models.registry import BASELINES
 from eegspan.plan.cohort import Cohort
+from eegspan.results.participants import identities, with_sessions
 from eegspan.scoring.analysis import predict
 from eegspan.scoring.findings import Findings, beyond_training
 from eegspan.scoring.norm import deviate

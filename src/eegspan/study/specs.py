@@ -70,6 +70,10 @@ class ModelSpec:
     def is_network(self) -> bool:
         return isinstance(self.model, NetworkModel)
 
+    @property
+    def selects(self) -> bool:
+        return isinstance(self.model, VectorModel) and self.model.selects
+
 
 def recipe_label(recipe: Recipe) -> str:
     """A folder name that differs between recipes with different options."""

@@ -1,0 +1,1 @@
+"""The job that gathers the cohort, and its parts."""

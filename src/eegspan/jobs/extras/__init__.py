@@ -1,1 +1,0 @@
-"""One module for each extra, with `run(plan, name, output)`."""

@@ -1,0 +1,1 @@
+"""The job that writes the report, and its parts."""

@@ -1,0 +1,69 @@
+"""What made a study's results: its inputs' checksums, and each fit's seed and library versions."""
+
+import platform
+from importlib.metadata import version
+
+from eegspan import __version__
+from eegspan.digest import file_checksum
+from eegspan.io.store import State
+from eegspan.jobs.versions import mixture_warnings, tally_versions
+from eegspan.plan.descriptions import is_simulated
+from eegspan.plan.study_plan import Plan
+
+
+def provenance(plan: Plan, quality: list[State]) -> State:
+    layout = plan.layout
+    fits, predictions, final_fits = {}, {}, {}
+    stages: dict[str, list[dict[str, str]]] = {}
+    for name in plan.study.analyses:
+        analysis = plan.analysis(name)
+        for model, spec in analysis.models.items():
+            kind = "_network" if spec.is_network else ""
+            predictions[f"{name}/{model}"] = record = layout.predictions(name, model).record()
+            stages.setdefault(f"predict{kind}", []).append(record["versions"])
+            final_fits[f"{name}/{model}"] = record = layout.final_fit(name, model).record()
+            stages.setdefault(f"final_fit{kind}", []).append(record["versions"])
+            for split in analysis.splits.all():
+                job_output = layout.fit(name, model, *split)
+                fits[f"{name}/{model}/{job_output.folder.name}"] = record = job_output.record()
+                stages.setdefault(f"fit{kind}", []).append(record["versions"])
+    norms = {name: layout.norm(name).record() for name in plan.study.norms}
+    stages["norm"] = [record["versions"] for record in norms.values()]
+    versions = layout.cohort().record()["versions"] | {
+        stage: tally_versions(used) for stage, used in stages.items()
+    }
+    return {
+        "eegspan": __version__,
+        "snakemake": version("snakemake"),
+        "platform": platform.platform(),
+        "simulated": is_simulated(plan),
+        "seed": plan.study.seed,
+        "study": plan.config,
+        "versions": versions,
+        "warnings": mixture_warnings(versions),
+        "checksums": _checksums(plan, quality),
+        "norms": norms,
+        "predictions": predictions,
+        "fits": fits,
+        "final_fits": final_fits,
+    }
+
+
+def versions_used(made: State) -> dict[str, str]:
+    """Each library's version, or versions, in a study's provenance."""
+    versions = {"eegspan": {made["eegspan"]}, "snakemake": {made["snakemake"]}}
+    for tally in made["versions"].values():
+        for library, counts in tally.items():
+            versions.setdefault(library, set()).update(counts)
+    return {library: " and ".join(sorted(used)) for library, used in sorted(versions.items())}
+
+
+def _checksums(plan: Plan, quality: list[State]) -> dict[str, dict[str, str | None]]:
+    """By data set, the SHA-256 of each file."""
+    checksums: dict[str, dict[str, str | None]] = {}
+    for name, data in (plan.recordings | plan.tables).items():
+        tables = {data.participants_table, *([plan.tables[name].path] if name in plan.tables else [])}
+        checksums[name] = {path.name: file_checksum(path) for path in sorted(tables)}
+    for row in quality:
+        checksums[row["dataset"]] |= row.get("checksums", {})
+    return checksums

@@ -1,0 +1,48 @@
+"""Reading back what the fit and predict jobs stored."""
+
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eegspan.io.store import State, read_state
+from eegspan.models.fitting import Columns
+from eegspan.models.registry import BASELINES
+from eegspan.plan.study_plan import Plan
+
+
+def read_fit(plan: Plan, analysis: str, model: str, repeat: int, fold: int) -> State:
+    """The state that ``predict_columns`` takes. The model's own part of it is under ``learned``."""
+    return read_state(plan.layout.fit(analysis, model, repeat, fold).folder / "model.json")
+
+
+def read_validation(plan: Plan, analysis: str, model: str, repeat: int, fold: int) -> NDArray[np.float64]:
+    """The fit's predictions of its training rows from inner folds, with NaN where it made none."""
+    return validation_in(plan.layout.fit(analysis, model, repeat, fold).folder)
+
+
+def validation_in(folder: Path) -> NDArray[np.float64]:
+    return read_state(folder / "validation.json")["predicted"]
+
+
+def read_predictions(plan: Plan, analysis: str, model: str) -> dict[tuple[int, int], Columns]:
+    """By repeat and fold, that fit's columns for the rows that the plan has it predict."""
+    stored = read_state(plan.layout.predictions(analysis, model).folder / "predictions.json")
+    return {(fit["repeat"], fit["fold"]): fit["columns"] for fit in stored["fits"]}
+
+
+def fit_mean(plan: Plan, name: str, model: str, repeat: int, fold: int) -> float:
+    """What a fit predicts if it has learned nothing. It differs between folds, and would pass for a result.
+
+    It is the mean training target: geometric under ``log_target``, a baseline's centre, or the members' mean.
+    """
+    analysis = plan.analysis(name)
+    spec = analysis.models[model]
+    if spec.members:
+        weights = read_fit(plan, name, model, repeat, fold)["learned"]["weights"]
+        return float(weights @ [fit_mean(plan, name, member, repeat, fold) for member in spec.members])
+    if model in BASELINES:
+        trained = analysis.sample(model, analysis.fit(model, repeat, fold).train)
+        return float(spec.model.predict(read_fit(plan, name, model, repeat, fold)["learned"], trained).mean())
+    targets = np.array(analysis.targets_at(analysis.fit(model, repeat, fold).train), dtype=float)
+    return float(np.exp(np.log(targets).mean()) if spec.log_target else targets.mean())

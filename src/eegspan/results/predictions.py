@@ -1,0 +1,99 @@
+"""The table of predictions. Only here do they meet the held-out participants' targets."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from eegspan.evaluation.gap import expected_gap
+from eegspan.io.participants import Value
+from eegspan.plan.analysis import AnalysisPlan, Outputs
+from eegspan.plan.study_plan import Plan
+from eegspan.results.fits import read_predictions, read_validation
+from eegspan.results.participants import identities, with_sessions
+
+
+def prediction_table(plan: Plan, analysis: AnalysisPlan) -> pd.DataFrame:
+    outputs = {}
+    for model, spec in analysis.models.items():
+        fits = read_predictions(plan, analysis.name, model)
+        for split, columns in fits.items() if analysis.predicts_age else ():
+            gap = expected_gap(
+                _numbers(analysis, analysis.fit(model, *split).train),
+                read_validation(plan, analysis.name, model, *split),
+                _numbers(analysis, analysis.to_predict(*split)),
+                smooth=analysis.options.gap_correction == "gam",
+            )
+            fits[split] = {**columns, "expected_gap": gap}
+        outputs[spec.label] = analysis.balanced(model, fits)
+    table = table_of(analysis, outputs)
+    # Among equally common classes any one guess scores chance. Each fit's own commonest class would score
+    # less, since it is the one that its held-out fold lacks.
+    if analysis.balances and not (analysis.by_site or analysis.options.cv.assignments):
+        targets = analysis.targets_at(analysis.included.training_rows)
+        # These folds were dealt by class, so they tell as much. Elsewhere the tie goes to the first class.
+        table.loc[table["model"] == "dummy", "predicted"] = max(analysis.classes, key=targets.count)
+    return table
+
+
+def table_of(analysis: AnalysisPlan, outputs: Mapping[str, Outputs]) -> pd.DataFrame:
+    """A row for each label, repeat and visit. Someone only scored gets the mean of a repeat's fits."""
+    splits, visits, training_rows = (
+        analysis.splits.all(),
+        analysis.cohort.visits,
+        set(analysis.included.training_rows),
+    )
+    predicted = [(split[0], row) for split in splits for row in analysis.to_predict(*split)]
+    places, place = np.unique(predicted, axis=0, return_inverse=True)
+    # A class that a fit never saw has probability 0.
+    absent = {f"p_{name}": 0.0 for name in analysis.classes} or dict.fromkeys(["lower", "upper"], np.nan)
+    names = [*absent, *(name for fits in outputs.values() for columns in fits.values() for name in columns)]
+
+    def mean_over_fits(fits: Outputs, name: str) -> NDArray[np.float64]:
+        parts = [
+            np.broadcast_to(fits[split].get(name, absent.get(name, np.nan)), len(analysis.to_predict(*split)))
+            for split in splits
+        ]
+        return np.bincount(place, np.concatenate(parts)) / np.bincount(place)
+
+    means = {
+        name: np.concatenate([mean_over_fits(fits, name) for fits in outputs.values()])
+        for name in dict.fromkeys(names)
+    }
+    repeats, rows = np.tile(places.T, len(outputs)).tolist()
+    folds = [
+        analysis.splits.folds(repeat)[visits[row].person] if row in training_rows else None
+        for repeat, row in places.tolist()
+    ]
+    first = {
+        "model": np.repeat(list(outputs), len(places)),
+        "repeat": repeats,
+        "fold": pd.array(folds * len(outputs), "Int64"),
+    }
+    outcomes = outcome_columns(pd.DataFrame(means), analysis.classes, analysis.targets_at(rows))
+    table = pd.concat([pd.DataFrame(first), identities(analysis.cohort, rows), outcomes], axis=1)
+    return with_sessions(table, analysis.cohort, rows)
+
+
+def outcome_columns(means: pd.DataFrame, classes: Sequence[str], targets: Sequence[Value]) -> pd.DataFrame:
+    """The table's columns from ``true`` on. A row of ``means`` that is NaN predicts nothing."""
+    if classes:
+        shares = means[[f"p_{name}" for name in classes]]
+        likeliest = pd.Series(np.array(classes)[shares.to_numpy().argmax(axis=1)])
+        named = {
+            "true": pd.array(targets, dtype="str"),
+            "predicted": likeliest.where(shares.notna().all(axis=1)),
+        }
+        return pd.DataFrame(named).join(shares)
+    table = pd.DataFrame({"true": np.array(targets, dtype=float)}).join(
+        means[["predicted", "lower", "upper"]]
+    )
+    table["gap"] = table["predicted"] - table["true"]
+    if "expected_gap" in means:
+        table["gap_corrected"] = table["gap"] - means["expected_gap"]
+    return table
+
+
+def _numbers(analysis: AnalysisPlan, rows: Sequence[int]) -> NDArray[np.float64]:
+    return np.array(analysis.targets_at(rows), dtype=float)

@@ -1,0 +1,53 @@
+"""Models on quantile ranks against their twins on raw features."""
+
+from itertools import product
+
+from eegspan.io.bids import entities as entities
+from eegspan.models.shared.vector_model import VectorModel as VectorModel
+from eegspan.plan.study_plan import Plan
+from eegspan.study.specs import ModelSpec
+from eegspan.topics.topic import Topic
+
+
+def rank_pairs(plan: Plan, name: str) -> list[tuple[ModelSpec, ModelSpec]]:
+    """Models on quantile ranks, each with one on raw features that is otherwise the same."""
+
+    def rest(spec: ModelSpec) -> object:
+        options = spec.model.options.model_dump(exclude={"norm", "input", "harmonize"})
+        return spec.name, spec.input, spec.log_target, options
+
+    def alike(ranks: ModelSpec, raw: ModelSpec) -> bool:
+        # A named norm brings its own ComBat, which the other model may or may not ask for.
+        asked = ranks.model.options.harmonize == raw.model.options.harmonize
+        return rest(ranks) == rest(raw) and (asked or harmonizes(ranks) == harmonizes(raw))
+
+    return [
+        (ranks, raw)
+        for ranks, raw in product(plan.analysis(name).vector_models.values(), repeat=2)
+        if ranks.model.options.norm and not raw.model.options.norm and alike(ranks, raw)
+    ]
+
+
+def harmonizes(spec: ModelSpec) -> bool:
+    return bool(spec.adjustment and spec.adjustment.harmonize)
+
+
+TOPICS = [
+    Topic(
+        "ranks_against_raw",
+        of="analysis",
+        title="Quantile ranks against raw features",
+        applies=lambda plan, name: bool(rank_pairs(plan, name)) and not plan.analysis(name).classes,
+        job=f"{__name__}.job",
+        tables={
+            "ranks_against_raw": "Models that differ only in the norm, by the corrected resampled t-test, "
+            "with q over the rows. The difference is ranks (A) less raw (B), with its 95% interval. ComBat "
+            "says which of the two was harmonised. MSE is the mean squared error, here over the target's "
+            "variance."
+        },
+        figures={
+            "ranks_against_raw": "Held-out scores of models on raw features and on their quantile ranks. A "
+            "grey line is one fold, and the blue one all folds pooled. q is that of the table.",
+        },
+    ),
+]

@@ -1,0 +1,47 @@
+"""A further result of an analysis or a norm. One declaration gives it a rule and a part in the report."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Literal
+
+from eegspan.plan.layout import ResultsLayout
+from eegspan.plan.study_plan import Plan
+
+
+@dataclass(frozen=True)
+class Topic:
+    """``name`` is that of its rule, which runs after the main tables of its analysis or norm.
+
+    Attributes
+    ----------
+    job
+        The module whose ``run(plan, name, output)`` makes it. The Snakefile never imports that.
+    applies
+        Whether the analysis or norm of that name gets it. Asked once the cohort is known.
+    tables, figures
+        Captions by suffix: ``gaps`` is written as ``tables/<analysis>_gaps.tsv``, with LaTeX and Markdown
+        beside it, and is shown in the report.
+    long_tables
+        The same for tables with a row per person or feature, which are written as TSV and only named there.
+    reads_derivatives
+        Whether it needs the cleaned recordings, which are made again if they were deleted.
+    """
+
+    name: str
+    of: Literal["analysis", "norm"]
+    title: str
+    job: str
+    applies: Callable[[Plan, str], bool]
+    tables: Mapping[str, str] = field(default_factory=dict)
+    long_tables: Mapping[str, str] = field(default_factory=dict)
+    figures: Mapping[str, str] = field(default_factory=dict)
+    runs_networks: bool = False
+    reads_derivatives: bool = False
+
+    def files(self, layout: ResultsLayout, name: str) -> Sequence[Path]:
+        return [
+            *(path for suffix in self.tables for path in layout.summary_table(f"{name}_{suffix}")),
+            *(layout.table(f"{name}_{suffix}") for suffix in self.long_tables),
+            *layout.figure_files(*(f"{name}_{suffix}" for suffix in self.figures)),
+        ]

@@ -1,0 +1,34 @@
+"""The work of the toy benchmark of event times. It takes nothing from the study but its seed and folder."""
+
+from pathlib import Path
+
+from eegspan.digest import digest
+from eegspan.plan.code import code_digest
+from eegspan.plan.layout import JobOutput, ResultsLayout
+from eegspan.plan.study_plan import Plan
+
+BANDS = {"5-10": (5.0, 10.0), "10-15": (10.0, 15.0), "15-20": (15.0, 20.0)}
+NAME = "toy_events"
+
+
+def own_layout(plan: Plan) -> ResultsLayout:
+    """Apart from the study's tables and figures, which are cleared whenever the study changes."""
+    return ResultsLayout(plan.layout.root / NAME)
+
+
+def band_output(plan: Plan, band: str) -> JobOutput:
+    return JobOutput(own_layout(plan).root / "fits" / band)
+
+
+def band_key(plan: Plan, band: str) -> str:
+    code = code_digest("eegspan.topics.toy_events.fit", without=("eegspan.plan.", "eegspan.jobs.harness"))
+    return digest(plan.study.seed, BANDS[band], code)
+
+
+def summary_key(plan: Plan) -> str:
+    code = code_digest("eegspan.topics.toy_events.summary", without=("eegspan.plan.", "eegspan.jobs.harness"))
+    return digest([band_key(plan, band) for band in BANDS], code)
+
+
+def summary_files(plan: Plan) -> list[Path]:
+    return [*own_layout(plan).summary_table(NAME), *own_layout(plan).figure_files(NAME)]

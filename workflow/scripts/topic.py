@@ -1,0 +1,6 @@
+from eegspan.jobs import topic
+from eegspan.jobs.harness import job
+
+[name] = snakemake.wildcards
+with job(snakemake) as plan:
+    topic.run(plan, snakemake.rule, name)
