@@ -19,7 +19,10 @@ include: "rules/toy_events.smk"
 
 
 rule all:
-    """Everything: tables, figures and the report."""
+    """Everything: tables, figures and the report.
+
+    Reads the marker of every other rule, and writes nothing itself.
+    """
     default_target: True
     input:
         feature_markers,
@@ -33,7 +36,10 @@ rule all:
 
 
 rule tables:
-    """The main tables alone."""
+    """The main tables alone.
+
+    Reads the markers of the fits, and writes nothing itself. It ends in tables/, without the topics.
+    """
     input:
         feature_markers,
         fitted_markers,
@@ -44,7 +50,10 @@ rule tables:
 
 
 rule fits:
-    """Every fit, prediction and norm, without the tables."""
+    """Every fit, prediction and norm, without the tables.
+
+    Reads their markers, and writes nothing itself. It ends in fits/, predictions/ and norms/.
+    """
     input:
         feature_markers,
         fitted_markers,

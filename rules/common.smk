@@ -1,5 +1,6 @@
 # The functions that rules share.
 
+from eegspan.outputs.keys import catalogue_key, summary_key
 from eegspan.outputs.snakemake_report import report_mark
 
 
@@ -10,7 +11,7 @@ def simulation_marker(dataset):
 def await_simulations():
     """A simulated data set can be listed only once it is written."""
     for dataset, key in {} if workflow.remote_exec else PLAN.simulations.items():
-        checkpoints.simulate.get(dataset=dataset, key=key)
+        checkpoints.simulate.get(dataset=dataset, key=str(key))
 
 
 @exit_on_input_error
@@ -41,7 +42,7 @@ def await_cohort():
     # A job on a cluster parses this again, and is sent only once the checkpoints have run.
     if workflow.remote_exec or previewed():
         return LAYOUT.cohort().marker(PLAN.cohort_key)
-    return checkpoints.cohort.get(key=PLAN.cohort_key).output[0]
+    return checkpoints.cohort.get(key=str(PLAN.cohort_key)).output[0]
 
 
 @exit_on_input_error
@@ -66,16 +67,21 @@ def cohort_marker(wildcards):
     return await_cohort()
 
 
+@functools.cache
+def current_summary_key():
+    return summary_key(PLAN)
+
+
 @exit_on_input_error
 def summary_marker(wildcards):
     await_cohort()
-    return LAYOUT.summary().marker(PLAN.summary_key)
+    return LAYOUT.summary().marker(current_summary_key())
 
 
 @exit_on_input_error
 def topic_files(wildcards):
     await_cohort()
-    return outputs.all_topics(PLAN)
+    return outputs.topic_outputs(PLAN)
 
 
 def table_memory(wildcards, attempt):
@@ -135,6 +141,21 @@ def network_threads(wildcards):
     return PLAN.models[analysis][model].model.options.threads
 
 
+def why_clean(w):
+    key = PLAN.recordings[w.dataset].cleaning_key(w.recipe, w.recording)
+    return LAYOUT.cleaned(w.recipe, w.dataset, w.recording).why(key)
+
+
+def why_features(w):
+    key = PLAN.recordings[w.dataset].features_key(w.recipe, w.recording)
+    return LAYOUT.features(w.recipe, w.dataset, w.recording).why(key)
+
+
+def why_predict(wildcards):
+    analysis, model = wildcards.model.split("/")
+    return LAYOUT.predictions(analysis, model).why(PLAN.analysis(analysis).prediction_key(model))
+
+
 def why_fit(wildcards):
     return PLAN.why_fit(*wildcards.model.split("/"), int(wildcards.repeat), int(wildcards.fold))
 
@@ -147,7 +168,7 @@ def final_fit_markers(wildcards):
 
 @exit_on_input_error
 def final_markers(wildcards):
-    return [*final_fit_markers(wildcards), LAYOUT.final().marker(PLAN.catalogue_key)]
+    return [*final_fit_markers(wildcards), LAYOUT.final().marker(catalogue_key(PLAN))]
 
 
 def members_final_fits(wildcards):

@@ -2,7 +2,11 @@
 
 
 rule final_fit:
-    """ComBat, norms, tuning and the model, on everyone who is cross-validated."""
+    """ComBat, norms, tuning and the model, on everyone who is cross-validated.
+
+    Reads cohort/, a network's windows in features/, and an ensemble's members in final/.
+    Writes model.json and validation.json, each with its .npz, in final/<analysis>/<model>/.
+    """
     input:
         members_final_fits,
     output:
@@ -37,7 +41,11 @@ use rule final_fit as final_fit_network with:
 
 
 rule catalogue:
-    """All that scoring needs beside the stored fits: recipes, feature options and what training spanned."""
+    """All that scoring needs beside the stored fits: recipes, feature options and what training spanned.
+
+    Reads cohort/, the final fits and tables/<analysis>_metrics.tsv.
+    Writes final/catalogue.json and .npz.
+    """
     input:
         final_fit_markers,
         fitted_markers,

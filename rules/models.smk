@@ -4,7 +4,13 @@
 
 
 rule fit:
-    """ComBat, norms, tuning and the model, all on the training participants of one fold."""
+    """ComBat, norms, tuning and the model, all on the training participants of one fold.
+
+    Reads the training rows of cohort/, a network's windows in features/, and an ensemble's members in
+    fits/.
+    Writes model.json and validation.json, each with its .npz, in
+    fits/<analysis>/<model>/r<repeat>-f<fold>/.
+    """
     input:
         members_fits,
     output:
@@ -40,7 +46,11 @@ use rule fit as fit_network with:
 
 
 rule predict:
-    """Apply each stored fit of a model to the participants that it did not learn from."""
+    """Apply each stored fit of a model to the participants that it did not learn from.
+
+    Reads the model's fits/, and those participants' features and covariates. It never reads their target.
+    Writes predictions.json and .npz in predictions/<analysis>/<model>/.
+    """
     input:
         lambda w: PLAN.fit_markers(*w.model.split("/")),
         members_predictions,
@@ -54,8 +64,10 @@ rule predict:
     resources:
         mem_mb=model_memory,
         runtime=minutes(10),
+    params:
+        why=why_predict,
     message:
-        "Predict with {wildcards.model}"
+        "Predict with {wildcards.model}, because {params.why}"
     script:
         "../workflow/scripts/predict.py"
 

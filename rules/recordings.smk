@@ -2,7 +2,11 @@
 
 
 checkpoint simulate:
-    """Write a simulated cohort in BIDS."""
+    """Write a simulated cohort in BIDS.
+
+    Reads only the study file.
+    Writes simulated/<dataset>/.
+    """
     input:
         lambda w: force_if_missing(simulation_marker(w.dataset)),
     output:
@@ -13,14 +17,20 @@ checkpoint simulate:
     resources:
         mem_mb=1000,
         runtime=minutes(30),
+    params:
+        why=lambda w: LAYOUT.simulation(w.dataset).why(PLAN.simulations[w.dataset]),
     message:
-        "Simulate the data set {wildcards.dataset}"
+        "Simulate the data set {wildcards.dataset}, because {params.why}"
     script:
         "../workflow/scripts/simulate.py"
 
 
 rule preprocess:
-    """Read and clean one recording into a BIDS derivative, or say why it cannot be used."""
+    """Read and clean one recording into a BIDS derivative, or say why it cannot be used.
+
+    Reads the recording and its sidecars in the BIDS folder.
+    Writes it under derivatives/<recipe>/<dataset>/, and its quality under .records/ there.
+    """
     input:
         # The recording's own files enter through the key: their dates mean nothing, and a link may dangle.
         lambda w: [ancient(simulation_marker(w.dataset))] if w.dataset in PLAN.simulations else [],
@@ -32,14 +42,20 @@ rule preprocess:
     resources:
         mem_mb=recording_memory,
         runtime=minutes(10),
+    params:
+        why=why_clean,
     message:
-        "Clean {wildcards.dataset}/{wildcards.recording} ({wildcards.recipe})"
+        "Clean {wildcards.dataset}/{wildcards.recording} ({wildcards.recipe}), because {params.why}"
     script:
         "../workflow/scripts/preprocess.py"
 
 
 rule features:
-    """Spectra, covariances, connectivity, MIF modes, bands and windows of one recording, as far as needed."""
+    """Spectra, covariances, connectivity, MIF modes, bands and windows of one recording, as far as needed.
+
+    Reads the cleaned recording under derivatives/.
+    Writes <input>.npy for each input in features/<recipe>/<dataset>/<recording>/.
+    """
     input:
         lambda w: PLAN.recordings[w.dataset].cleaning_marker(w.recipe, w.recording),
     output:
@@ -51,7 +67,9 @@ rule features:
     resources:
         mem_mb=recording_memory,
         runtime=minutes(5),
+    params:
+        why=why_features,
     message:
-        "Compute features of {wildcards.dataset}/{wildcards.recording} ({wildcards.recipe})"
+        "Compute features of {wildcards.dataset}/{wildcards.recording} ({wildcards.recipe}), because {params.why}"
     script:
         "../workflow/scripts/features.py"

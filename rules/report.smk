@@ -6,7 +6,11 @@ localrules:
 
 
 rule summary:
-    """Remove the tables and figures of the study as it was."""
+    """Remove the tables and figures of the study as it was.
+
+    Reads the list of the last run's tables and figures, which it deletes.
+    Writes the new list to .state/summary/.
+    """
     input:
         cohort_marker,
         lambda w: force_if_missing(LAYOUT.summary().marker(w.key)),
@@ -18,14 +22,20 @@ rule summary:
     resources:
         mem_mb=500,
         runtime=minutes(15),
+    params:
+        why=lambda w: LAYOUT.summary().why(current_summary_key()),
     message:
-        "Clear the last tables and figures"
+        "Clear the last tables and figures, because {params.why}"
     script:
         "../workflow/scripts/summary.py"
 
 
 rule quality_table:
-    """Each recording, used or excluded with its reason."""
+    """Each recording, used or excluded with its reason.
+
+    Reads cohort/quality.json.
+    Writes tables/qc.tsv.
+    """
     input:
         summary_marker,
     output:
@@ -43,7 +53,11 @@ rule quality_table:
 
 
 rule quality_figure:
-    """The flow from found to analysed, and spectra before and after cleaning."""
+    """The flow from found to analysed, and spectra before and after cleaning.
+
+    Reads tables/qc.tsv and cohort/quality.json.
+    Writes figures/quality.svg and .pdf.
+    """
     input:
         LAYOUT.table("qc"),
         summary_marker,
@@ -62,7 +76,11 @@ rule quality_figure:
 
 
 rule analysis_tables:
-    """Folds, predictions, metrics with intervals, and comparisons between models."""
+    """Folds, predictions, metrics with intervals, and comparisons between models.
+
+    Reads predictions/, the inner predictions in fits/, and the held-out participants' targets.
+    Writes tables/<analysis>_folds, _predictions, _metrics, _floors, _comparisons and _added.
+    """
     input:
         prediction_markers,
         summary_marker,
@@ -81,7 +99,11 @@ rule analysis_tables:
 
 
 rule analysis_figures:
-    """Each model's score beside the floors, and its predictions against the truth."""
+    """Each model's score beside the floors, and its predictions against the truth.
+
+    Reads tables/<analysis>_predictions.tsv and _metrics.tsv.
+    Writes figures/<analysis>_scores and _predictions.
+    """
     input:
         outputs.analysis_tables(LAYOUT, "{analysis}"),
         summary_marker,
@@ -100,7 +122,11 @@ rule analysis_figures:
 
 
 rule norm_tables:
-    """Everyone's z-scores, and the centiles at each age."""
+    """Everyone's z-scores, and the centiles at each age.
+
+    Reads norms/<norm>/scores.json.
+    Writes tables/<norm>_z.tsv and _centiles.tsv.
+    """
     input:
         norm_marker,
         summary_marker,
@@ -119,7 +145,11 @@ rule norm_tables:
 
 
 rule norm_figures:
-    """Centile charts, and how far people deviate."""
+    """Centile charts, and how far people deviate.
+
+    Reads norms/<norm>/scores.json.
+    Writes figures/<norm>_centiles and _deviations.
+    """
     input:
         norm_marker,
         summary_marker,
@@ -138,7 +168,11 @@ rule norm_figures:
 
 
 rule report:
-    """One self-contained HTML page, and the record of what made the results."""
+    """One self-contained HTML page, and the record of what made the results.
+
+    Reads tables/, figures/ and every job's record.json.
+    Writes report.html, provenance.json and publication.json.
+    """
     input:
         outputs.all_tables(PLAN),
         outputs.all_figures(PLAN),

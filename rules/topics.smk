@@ -1,4 +1,4 @@
-# A rule for each further result of an analysis or norm. They are declared in src/eegspan/plan/topics.
+# A rule for each further result of an analysis or norm. Each has its folder in src/eegspan/topics.
 
 from eegspan.topics.registry import TOPICS
 
@@ -25,3 +25,5 @@ for topic in TOPICS.values():
             f"{topic.title}: {{wildcards.{topic.of}}}"
         script:
             "../workflow/scripts/topic.py"
+
+    workflow.get_rule(topic.name).docstring = topic.describe()

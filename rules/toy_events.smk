@@ -2,11 +2,15 @@
 
 from eegspan.topics import toy_events as toy
 
-TOY_KEY = toy.summary_key(PLAN)
+TOY_KEY = str(toy.summary_key(PLAN))
 
 
 rule toy_fit:
-    """Simulate one band's sequences, and train each model on them."""
+    """Simulate one band's sequences, and train each model on them.
+
+    Reads only the study's seed.
+    Writes times.json and .npz in toy_events/fits/<band>/.
+    """
     output:
         toy.band_output(PLAN, "{band}").marker(),
     log:
@@ -24,7 +28,11 @@ rule toy_fit:
 
 
 rule toy_events:
-    """The toy benchmark's table, and its figure of inferred against true event times."""
+    """The toy benchmark's table, and its figure of inferred against true event times.
+
+    Reads toy_events/fits/.
+    Writes toy_events/tables/ and toy_events/figures/.
+    """
     input:
         [toy.band_output(PLAN, band).marker(toy.band_key(PLAN, band)) for band in toy.BANDS],
     output:

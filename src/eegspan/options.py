@@ -1,5 +1,6 @@
 """The base of every block of options in a study file. Imports nothing numerical."""
 
+from collections.abc import Collection
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, model_validator
@@ -14,6 +15,11 @@ class Options(BaseModel):
     """
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    def changed(self, only: Collection[str] | None = None) -> list[tuple[str, Any]]:
+        """Those that differ from their defaults, by name. So a new option changes no job's key."""
+        values = self.model_dump(mode="json", exclude_defaults=True)
+        return sorted(item for item in values.items() if only is None or item[0] in only)
 
     @model_validator(mode="before")
     @classmethod

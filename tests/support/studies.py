@@ -12,6 +12,7 @@ from pathlib import Path
 import pandas as pd
 import yaml
 
+from eegspan.outputs.keys import catalogue_key, summary_key
 from eegspan.plan.study_plan import Plan
 from eegspan.topics.registry import topics_of
 
@@ -62,7 +63,7 @@ def run_jobs(folder, config, report=False, final=False):
             do("preprocess", recipe, data.name, recording, marker=data.cleaning_marker(recipe, recording))
             do("features", recipe, data.name, recording, marker=data.features_marker(recipe, recording))
         do("cohort", marker=plan.layout.cohort().marker(plan.cohort_key))
-        do("summary", marker=plan.layout.summary().marker(plan.summary_key))
+        do("summary", marker=plan.layout.summary().marker(summary_key(plan)))
         for name in plan.study.norms:
             do("norm", name, marker=plan.norm_marker(name))
             for job in ["norm_tables", "norm_figures"][: 1 + report]:
@@ -80,7 +81,7 @@ def run_jobs(folder, config, report=False, final=False):
             for name, models in plan.models.items():
                 for model in models:
                     do("fit", name, model, marker=plan.final_marker(name, model), step="run_final")
-            do("catalogue", marker=plan.layout.final().marker(plan.catalogue_key))
+            do("catalogue", marker=plan.layout.final().marker(catalogue_key(plan)))
         for topic, name in topics_of(plan) if report else ():
             do("topic", topic.name, name)
         for job in ["quality_table", "quality_figure", "report"][: 1 + 2 * report]:

@@ -3,4 +3,4 @@ from eegspan.jobs.harness import job
 
 wildcards = snakemake.wildcards
 with job(snakemake) as plan:
-    preprocess.run(plan, wildcards.recipe, wildcards.dataset, wildcards.recording, wildcards.key)
+    preprocess.run(plan.recordings[wildcards.dataset], wildcards.recipe, wildcards.recording, wildcards.key)

@@ -21,8 +21,9 @@ class Rhythm(WindowInput):
             for what, sfreq in (("a recording", recording.sfreq), ("windows", spec.sfreq)):
                 if band and band[1] > sfreq / 2:
                     raise InputError(
-                        f"The input {spec.signal} ({band[0]:g}-{band[1]:g} Hz) reaches above {sfreq / 2:g} Hz, "
-                        f"the Nyquist frequency of {what} at {sfreq:g} Hz. Choose a lower band."
+                        f"The input {spec.signal} ({band[0]:g}-{band[1]:g} Hz) reaches above "
+                        f"{sfreq / 2:g} Hz, the Nyquist frequency of {what} at {sfreq:g} Hz. "
+                        "Choose a lower band."
                     )
             yield spec, cut_windows(recording, spec, band)
 

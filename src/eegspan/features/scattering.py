@@ -134,7 +134,8 @@ class Scattering(ArrayInput):
         refuse_flat(stretches, recording, self.name)
         if centres != wanted:
             notices.append(
-                f"{self.name}: wavelets above {centres[-1]:.3g} Hz are left out: they reach the Nyquist frequency."
+                f"{self.name}: wavelets above {centres[-1]:.3g} Hz are left out: "
+                "they reach the Nyquist frequency."
             )
         axes = {"path": path_names(centres), "channel": list(recording.channels)}
         return Labelled(scatter(stretches, recording.sfreq, centres), axes, notices)

@@ -10,6 +10,7 @@ from eegspan import __version__
 from eegspan.evaluation.gap import expected_gap
 from eegspan.io.bids import Selection, entities
 from eegspan.io.store import State, write_state
+from eegspan.outputs.keys import catalogue_key, summary_key
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.descriptions import is_simulated
 from eegspan.plan.keys import require_key
@@ -25,7 +26,7 @@ _GAP_AGES = np.linspace(0, 125, 501)
 
 
 def run(plan: Plan, key: str) -> None:
-    require_key(plan.catalogue_key, key)
+    key = require_key(catalogue_key(plan), key)
     job_output, quality = plan.layout.final(), quality_rows(plan)
     job_output.reopen()
     reading = {*Selection.model_fields, "rename", "sites"}
@@ -136,7 +137,7 @@ def task_of(recording: str) -> str:
 
 def _contemporaries(plan: Plan) -> dict[str, str]:
     """The key of other work of this run, by its folder. If one changes, the study has moved on."""
-    markers = [plan.layout.cohort().marker(plan.cohort_key), plan.layout.summary().marker(plan.summary_key)]
+    markers = [plan.layout.cohort().marker(plan.cohort_key), plan.layout.summary().marker(summary_key(plan))]
     for name, models in plan.models.items():
         markers += [marker for model in models for marker in plan.fit_markers(name, model)]
     return {path.parent.relative_to(plan.layout.root).as_posix(): path.stem for path in map(Path, markers)}

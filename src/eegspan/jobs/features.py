@@ -14,22 +14,23 @@ from eegspan.io.derivative import derivative_path, read_derivative
 from eegspan.io.store import State
 from eegspan.jobs.versions import loaded_versions
 from eegspan.plan.keys import require_key
-from eegspan.plan.study_plan import Plan
+from eegspan.plan.recordings import Recordings
 from eegspan.recording import Recording
 from eegspan.study.specs import InputSpec
 
 log = logging.getLogger(__name__)
 
 
-def run(plan: Plan, recipe: str, dataset: str, recording: str, key: str) -> None:
-    data, job_output = plan.recordings[dataset], plan.layout.features(recipe, dataset, recording)
-    require_key(data.features_key(recipe, recording), key)
-    cleaning = plan.layout.cleaned(recipe, dataset, recording).record()
+def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
+    job_output = data.layout.features(recipe, data.name, recording)
+    key = require_key(data.features_key(recipe, recording), key)
+    cleaning = data.layout.cleaned(recipe, data.name, recording).record()
+    del cleaning["parts"], cleaning["methods"]
     # Snakemake removes the marker of a job that is forced to rerun, so that nothing is reused then.
     earlier = job_output.record()["inputs"] if job_output.reopen() else {}
     stored: dict[str, State] = {}
     if "excluded" not in cleaning:
-        keys = {stem: digest(own, cleaning["content"]) for stem, own in data.input_keys[recipe].items()}
+        keys = {item.stem: digest(data.input_key(item), cleaning["content"]) for item in data.inputs[recipe]}
         stored = {
             stem: entry
             for stem, entry in earlier.items()
@@ -38,10 +39,10 @@ def run(plan: Plan, recipe: str, dataset: str, recording: str, key: str) -> None
         if missing := [item for item in data.inputs[recipe] if item.stem not in stored]:
             log.info(f"Computing {', '.join(item.stem for item in missing)}")
             signal = read_derivative(
-                derivative_path(plan.layout.derivatives(recipe, dataset), recording, recipe)
+                derivative_path(data.layout.derivatives(recipe, data.name), recording, recipe)
             )
             try:
-                for item, values, entry in _compute(signal, missing, plan.study.features):
+                for item, values, entry in _compute(signal, missing, data.features):
                     write_array(job_output.folder / f"{item.stem}.npy", values)
                     entry |= {"key": keys[item.stem], "digest": array_digest(values), "shape": values.shape}
                     stored[item.stem] = {**entry, "versions": loaded_versions()}

@@ -3,18 +3,15 @@
 import logging
 import shutil
 from contextlib import nullcontext
-from dataclasses import replace
-
-import numpy as np
 
 from eegspan.io.atomic import whole_folder
 from eegspan.io.store import write_state
 from eegspan.jobs.gpus import own_gpu
 from eegspan.jobs.versions import loaded_versions
-from eegspan.models.fitting import fit_model
 from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
 from eegspan.results.fits import validation_in
+from eegspan.results.fitting import fit_as_planned
 
 log = logging.getLogger(__name__)
 
@@ -31,7 +28,7 @@ def _fit(plan: Plan, analysis_name: str, model: str, split: tuple[int, int] | No
     """``split`` is the repeat and fold, or None for the final fit."""
     analysis, layout = plan.analysis(analysis_name), plan.layout
     spec, fit = analysis.models[model], analysis.fit(model, *split) if split else analysis.final_fit(model)
-    require_key(fit.key, key)
+    key = require_key(fit.key, key)
     job_output, *members = (
         layout.fit(analysis_name, name, *split) if split else layout.final_fit(analysis_name, name)
         for name in (model, *spec.members)
@@ -43,26 +40,9 @@ def _fit(plan: Plan, analysis_name: str, model: str, split: tuple[int, int] | No
     for abandoned in progress.glob("*.npz"):
         if abandoned.stem != key:
             abandoned.unlink()
-    sample = analysis.sample(model, fit.train)
-    if members:
-        outputs = [validation_in(member.folder) for member in members]
-        sample = replace(sample, values=np.stack(outputs, axis=1))
-    reference = (
-        analysis.sample(model, fit.reference, spec.adjustment.fit_covariates) if spec.adjustment else None
-    )
-    with own_gpu(plan.layout.state("locks")) if spec.is_network else nullcontext():
-        result = fit_model(
-            spec.model,
-            sample,
-            analysis.targets_at(fit.train),
-            fit.seed,
-            split_seed=fit.split_seed,
-            blocks=analysis.blocks(fit.train),
-            log_target=spec.log_target,
-            adjustment=spec.adjustment,
-            reference=reference,
-            checkpoint=progress / f"{key}.npz",
-        )
+    validations = [validation_in(member.folder) for member in members]
+    with own_gpu(layout.state("locks")) if spec.is_network else nullcontext():
+        result = fit_as_planned(analysis, model, fit, validations, progress / f"{key}.npz")
     for notice in result.notices:
         log.info(notice)
 
@@ -73,6 +53,6 @@ def _fit(plan: Plan, analysis_name: str, model: str, split: tuple[int, int] | No
         write_state(folder / "model.json", about | result.state)
         visits = [analysis.cohort.visits[row].id for row in fit.train]
         write_state(folder / "validation.json", {"visits": visits, "predicted": result.validation})
-    record = {"why": why, "parts": fit.parts, "seed": fit.seed, "n_train": len(fit.train)}
+    record = {"why": why, "seed": fit.seed, "n_train": len(fit.train)}
     job_output.finish(key, {**record, "notices": result.notices, "versions": loaded_versions()})
     shutil.rmtree(progress, ignore_errors=True)

@@ -14,7 +14,7 @@ from eegspan.plan.study_plan import Plan
 
 def run(plan: Plan, name: str, key: str) -> None:
     norm, job_output = plan.norm(name), plan.layout.norm(name)
-    require_key(norm.key, key)
+    key = require_key(norm.key, key)
     job_output.reopen()
     sample, names = norm.sample(), norm.features
     x, columns = ARRAY_INPUTS[sample.input].to_vectors(sample.values), sample.covariates

@@ -1,15 +1,12 @@
 """Apply one model's stored fits to the participants that each did not learn from."""
 
 from contextlib import nullcontext
-from dataclasses import replace
-
-import numpy as np
 
 from eegspan.errors import some
 from eegspan.io.store import write_state
 from eegspan.jobs.gpus import own_gpu
 from eegspan.jobs.versions import loaded_versions
-from eegspan.models.fitting import as_output, predict_columns
+from eegspan.models.fitting import as_output, predict_columns, with_members
 from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
 from eegspan.results.fits import read_fit, read_predictions
@@ -17,7 +14,7 @@ from eegspan.results.fits import read_fit, read_predictions
 
 def run(plan: Plan, name: str, model: str, key: str) -> None:
     analysis, job_output = plan.analysis(name), plan.layout.predictions(name, model)
-    require_key(analysis.prediction_key(model), key)
+    key = require_key(analysis.prediction_key(model), key)
     job_output.reopen()
     spec, visits = analysis.models[model], analysis.cohort.visits
     members = [read_predictions(plan, name, member) for member in spec.members]
@@ -26,10 +23,8 @@ def run(plan: Plan, name: str, model: str, key: str) -> None:
     with own_gpu(plan.layout.state("locks")) if spec.is_network else nullcontext():
         for repeat, fold in analysis.splits.all():
             state = read_fit(plan, name, model, repeat, fold)
-            sample = analysis.sample(model, rows := analysis.to_predict(repeat, fold))
-            if members:
-                outputs = [as_output(member[repeat, fold], state["classes"]) for member in members]
-                sample = replace(sample, values=np.stack(outputs, axis=1))
+            outputs = [as_output(member[repeat, fold], state["classes"]) for member in members]
+            sample = with_members(analysis.sample(model, rows := analysis.to_predict(repeat, fold)), outputs)
             columns = predict_columns(spec.model, state, sample)
             fits.append(
                 {

@@ -12,26 +12,26 @@ from eegspan.io.store import State
 from eegspan.jobs.harness import exclusive
 from eegspan.jobs.versions import loaded_versions
 from eegspan.plan.keys import require_key
-from eegspan.plan.study_plan import Plan
+from eegspan.plan.recordings import Recordings
 from eegspan.preprocess.clean import clean
 from eegspan.recording import Recording
 
 log = logging.getLogger(__name__)
 
 
-def run(plan: Plan, recipe: str, dataset: str, recording: str, key: str) -> None:
-    data, job_output = plan.recordings[dataset], plan.layout.cleaned(recipe, dataset, recording)
-    with exclusive(plan.layout, f"ledger {dataset} {recording}"):
+def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
+    job_output = data.layout.cleaned(recipe, data.name, recording)
+    with exclusive(data.layout, f"ledger {data.name} {recording}"):
         checksums = data.sources(recording).note()
-    require_key(data.cleaning_key(recipe, recording), key)
+    key = require_key(data.cleaning_key(recipe, recording), key)
     job_output.reopen()
-    root = plan.layout.derivatives(recipe, dataset)
+    root = data.layout.derivatives(recipe, data.name)
     # A recording that is now excluded must not leave its old derivative behind.
     remove_derivative(derivative_path(root, recording, recipe))
     record: State
     try:
         raw, notes = read_recording(data.files(recording), data.dataset)
-        cleaned = clean(raw, data.recipes[recipe], derive_seed(plan.study.seed, recording))
+        cleaned = clean(raw, data.recipes[recipe], derive_seed(data.seed, recording))
     except UnusableRecording as fault:
         log.info(f"Excluded: {fault}")
         record = {"excluded": [fault.cause, fault.detail]}

@@ -1,7 +1,10 @@
 """The table that accounts for every recording."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
+from eegspan.io.store import State
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import write_tsv
 from eegspan.results.quality import quality_rows
@@ -26,9 +29,15 @@ _COLUMNS = [
 
 
 def run(plan: Plan) -> None:
-    left_out = _left_out(plan)
+    write_tsv(plan.layout.table("qc"), quality_table(quality_rows(plan), _left_out(plan)))
+
+
+def quality_table(
+    rows: list[State], left_out: Mapping[tuple[str, str, str | None], list[str]]
+) -> pd.DataFrame:
+    """``left_out`` has, by visit, each result that lacks it and the reason."""
     table = []
-    for row in quality_rows(plan):
+    for row in rows:
         cause, detail = row.get("excluded", (None, None))
         absent_from = (
             [] if cause else left_out.get((row["dataset"], row["participant_id"], row["session"]), [])
@@ -48,7 +57,7 @@ def run(plan: Plan) -> None:
     frame = pd.DataFrame(table, columns=_COLUMNS).astype(
         {"n_channels": "Int64", "usable_seconds": float, "sfreq": float}
     )
-    write_tsv(plan.layout.table("qc"), frame.sort_values(["dataset", "participant_id"], kind="stable"))
+    return frame.sort_values(["dataset", "participant_id"], kind="stable")
 
 
 def _left_out(plan: Plan) -> dict[tuple[str, str, str | None], list[str]]:

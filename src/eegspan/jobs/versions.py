@@ -45,7 +45,8 @@ def tally_versions(results: Iterable[dict[str, str]]) -> Tally:
 def mixture_warnings(tallies: dict[str, Tally]) -> list[str]:
     """``tallies`` has one for each stage, named by the rules that make it."""
     warnings = []
-    for library in sorted({library for tally in tallies.values() for library in tally}):
+    # A result of another eegspan is kept only if its methods give the same numbers.
+    for library in sorted({library for tally in tallies.values() for library in tally} - {"eegspan"}):
         stages = {stage: tally[library] for stage, tally in tallies.items() if library in tally}
         if len({version for counts in stages.values() for version in counts}) > 1:
             uses = "; ".join(

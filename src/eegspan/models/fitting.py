@@ -1,6 +1,7 @@
 """Fit any model to named targets and predict with it: classes, inner folds and intervals."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -111,3 +112,8 @@ def as_output(columns: Columns, classes: Sequence[str]) -> NDArray[np.float64]:
 def as_columns(output: NDArray[np.float64], classes: Sequence[str]) -> Columns:
     """The reverse of ``as_output``."""
     return {f"p_{name}": output[:, at] for at, name in enumerate(classes)} or {"predicted": output}
+
+
+def with_members(sample: Sample, outputs: Sequence[NDArray[np.float64]]) -> Sample:
+    """What an ensemble reads: its members' outputs. Without any, the sample as it is."""
+    return replace(sample, values=np.stack(outputs, axis=1)) if outputs else sample

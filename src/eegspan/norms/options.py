@@ -1,6 +1,6 @@
 """What is done to features before they are scored or learned from. Imports nothing numerical."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 PROTECTED = ("age", "sex")
 """The covariates whose effects ComBat always keeps."""
@@ -22,6 +22,15 @@ class AdjustmentOptions:
     norm_covariates: tuple[str, ...] = ()
     reference_site: str | None = None
     new_sites: tuple[str, ...] = ()
+
+    def changed(self) -> list[tuple[str, object]]:
+        """As ``Options.changed``."""
+        values = {
+            own.name: getattr(self, own.name)
+            for own in fields(self)
+            if getattr(self, own.name) != own.default
+        }
+        return sorted(values.items())
 
     @property
     def shows_powers(self) -> bool:

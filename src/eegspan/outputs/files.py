@@ -53,7 +53,7 @@ def all_figures(plan: Plan) -> list[Path]:
     ]
 
 
-def all_topics(plan: Plan) -> list[Path]:
+def topic_outputs(plan: Plan) -> list[Path]:
     """Known only once the cohort is."""
     return [path for topic, name in topics_of(plan) for path in topic.files(plan.layout, name)]
 

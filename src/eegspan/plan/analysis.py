@@ -2,21 +2,30 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import Any
 
-from eegspan.digest import derive_seed, digest
+from eegspan.digest import derive_seed
 from eegspan.errors import InputError, some
 from eegspan.features.base import Axes
+from eegspan.identity.methods import (
+    FITTING,
+    PREDICTING,
+    SELECTION,
+    adjustment_methods,
+    model_method,
+    vector_method,
+)
+from eegspan.identity.record import Method
 from eegspan.models.balancing import balanced_columns, class_counts
 from eegspan.models.fitting import Columns
 from eegspan.models.sample import Sample
 from eegspan.models.shared.kernel import LANDMARKS, MOST_EXACT_ROWS
 from eegspan.models.shared.vector_model import VectorModel
-from eegspan.plan.code import job_digest
 from eegspan.plan.cohort import Cohort
 from eegspan.plan.inclusion import include_participants
+from eegspan.plan.keys import Key
 from eegspan.study.schema import Study
 from eegspan.study.selection import matches, targets_of
 from eegspan.study.specs import ModelSpec, datasets_of
@@ -28,43 +37,17 @@ Split = tuple[int, int]
 Outputs = dict[Split, Columns]
 """Each fit's columns for the rows that the plan has it predict."""
 
-_REASONS = {
-    "participants": "its training participants changed",
-    "targets": "a training participant's target changed",
-    "covariates": "a training participant's age, sex or site changed",
-    "features": "a training participant's features changed",
-    "options": "the model's options changed",
-    "seed": "the seed changed",
-    "code": "the model's source code changed",
-    "members": "one of the models that it combines changed",
-}
-
 
 @dataclass(frozen=True)
 class Fit:
-    """``train`` and ``reference`` are rows of the cohort. ``parts`` has a digest for each of ``_REASONS``."""
+    """``train`` and ``reference`` are rows of the cohort."""
 
     train: list[int]
     reference: list[int]
     seed: int
     split_seed: int
     """The same for all models of a fold, so that they validate on the same people and can be combined."""
-    parts: dict[str, str]
-
-    @property
-    def key(self) -> str:
-        return digest(self.parts)
-
-    def why(self, earlier: dict[str, str] | None) -> str:
-        """The reason to run, given the ``parts`` of the fit that it replaces."""
-        if earlier is None:
-            return "there is no earlier fit"
-        changed = [part for part in self.parts if self.parts[part] != earlier.get(part)]
-        if "participants" in changed:
-            changed = [part for part in changed if part not in ("targets", "covariates", "features")]
-        return (
-            "; ".join(_REASONS[part] for part in changed) or "nothing changed: it was forced or interrupted"
-        )
+    key: Key
 
 
 class AnalysisPlan:
@@ -92,7 +75,7 @@ class AnalysisPlan:
             study.seed,
             self._where,
         )
-        self.prediction_key: Callable[[str], str] = cache(self._prediction_key)
+        self.prediction_key: Callable[[str], Key] = cache(self._prediction_key)
         self.fit: Callable[[str, int, int], Fit] = cache(self._fit)
         self.final_fit: Callable[[str], Fit] = cache(self._final_fit)
         self.to_predict: Callable[[int, int], list[int]] = cache(self._to_predict)
@@ -202,17 +185,17 @@ class AnalysisPlan:
             kernel = min(kernel, max(MOST_EXACT_ROWS**2, rows * LANDMARKS))
         return 1000 + 8 * (10 * rows * features + 5 * kernel) // 10**6
 
-    def _prediction_key(self, model: str) -> str:
+    def _prediction_key(self, model: str) -> Key:
         spec, rows = self.models[model], self.included.rows
-        return digest(
-            [(self.fit(model, *split).key, self.to_predict(*split)) for split in self.splits.all()],
-            self.splits.all(),
-            [self.prediction_key(member) for member in spec.members],
+        fits = [(split, self.fit(model, *split).key) for split in self.splits.all()]
+        scored = [
+            [self.to_predict(*split) for split in self.splits.all()],
             [visit.id for visit in self._visits()],
             self._columns(rows, spec.covariates),
             self._features(rows, spec),
-            job_digest("eegspan.jobs.predict"),
-        )
+        ]
+        members = [self.prediction_key(member) for member in spec.members]
+        return Key({"fits": fits, "scored": scored, "members": members}, [PREDICTING])
 
     def _fit(self, model: str, repeat: int, fold: int) -> Fit:
         visits = self.cohort.visits
@@ -240,31 +223,26 @@ class AnalysisPlan:
                     "participants to fit its norm on. Widen the norm's `reference`."
                 )
         seed = derive_seed(self._seed, spec.label, *salt)
-        options = [
-            spec.name,
-            spec.log_target,
-            spec.model.options.model_dump(mode="json"),
-            spec.adjustment and asdict(spec.adjustment),
-        ]
-        unused: tuple[str, ...] = () if spec.adjustment else ("eegspan.norms.adjust", "eegspan.norms.options")
-        if not spec.selects:
-            unused += ("eegspan.models.shared.selection",)
         parts = {
-            "participants": digest(self._people(train), self._people(reference), self.blocks(train)),
-            "targets": digest([self.targets[row] for row in train]),
-            "covariates": digest(
-                self._columns(train, spec.covariates), self._columns(reference, reference_covariates)
-            ),
-            "features": digest(self._features(train + reference, spec), self._axes(spec)),
-            "options": digest(options),
-            "seed": digest(seed),
-            "code": job_digest(
-                "eegspan.jobs.fit", "eegspan.plan.cohort", type(spec.model).__module__, without=unused
-            )
-            + spec.model.other_code(),
-            "members": digest([member.key for member in members]),
+            "participants": [self._people(train), self._people(reference), self.blocks(train)],
+            "targets": self.targets_at(train),
+            "covariates": [
+                self._columns(train, spec.covariates),
+                self._columns(reference, reference_covariates),
+            ],
+            "features": [self._features(train + reference, spec), self._axes(spec)],
+            "options": [
+                spec.name,
+                spec.log_target,
+                spec.model.options.changed(),
+                spec.adjustment and spec.adjustment.changed(),
+            ],
+            "seed": seed,
+            "code": spec.model.other_code(),
+            "members": [member.key for member in members],
         }
-        return Fit(train, reference, seed, derive_seed(self._seed, "inner folds", *salt), parts)
+        key = Key(parts, _methods(spec))
+        return Fit(train, reference, seed, derive_seed(self._seed, "inner folds", *salt), key)
 
     def _lent_rows(self, model: str) -> list[int]:
         """Members of a named norm's reference group whose target plays no part, as in another data set."""
@@ -305,3 +283,10 @@ class AnalysisPlan:
     def _features(self, rows: Sequence[int], spec: ModelSpec) -> list[str]:
         entries = self.cohort.entries(spec.input) if spec.input else []
         return [entry.digest for row in rows if entries and (entry := entries[row])]
+
+
+def _methods(spec: ModelSpec) -> list[Method]:
+    methods = [FITTING, model_method(spec.name, type(spec.model))] + [SELECTION] * spec.selects
+    if spec.input and not spec.input.window:
+        methods.append(vector_method(spec.input.name))
+    return methods + (adjustment_methods(spec.adjustment) if spec.adjustment else [])

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from eegspan.io.atomic import write_text
 from eegspan.io.store import State, read_json, write_json
+from eegspan.plan.keys import Key
 from eegspan.report.formats import FORMATS, TABLE_FORMATS
 
 
@@ -36,8 +37,14 @@ class JobOutput:
             marker.unlink()
         return bool(markers)
 
-    def finish(self, key: str, record: State) -> None:
-        write_json(self.folder / "record.json", {"key": key, **record})
+    def why(self, key: Key) -> str:
+        """The reason to do the work of ``key`` here."""
+        return key.why(self.last_record())
+
+    def finish(self, key: Key, record: State) -> None:
+        write_json(
+            self.folder / "record.json", {"key": key, **record, "parts": key.parts, "methods": key.methods}
+        )
         # Snakemake takes a small input with unchanged content as not updated, even after a forced rerun.
         write_text(Path(self.marker(key)), f"{time.time_ns()}\n")
 

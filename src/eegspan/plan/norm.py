@@ -2,19 +2,19 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import asdict
 from functools import cached_property
 from itertools import compress
 from typing import Any
 
-from eegspan.digest import derive_seed, digest
+from eegspan.digest import derive_seed
 from eegspan.errors import InputError, suggest
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.folds import Person, stratified_folds
+from eegspan.identity.methods import NORM_SCORES, adjustment_methods, vector_method
 from eegspan.models.sample import Sample
-from eegspan.plan.code import job_digest
 from eegspan.plan.cohort import Cohort
 from eegspan.plan.inclusion import include_participants
+from eegspan.plan.keys import Key
 from eegspan.study.norm import MOST_CHARTS, Norm
 from eegspan.study.schema import Study
 from eegspan.study.selection import as_text, check_spelling, matches
@@ -165,18 +165,14 @@ class NormPlan:
         return 1500 + 80 * len(self.included.rows) * features // 10**6
 
     @cached_property
-    def key(self) -> str:
-        entries, visits = self.cohort.entries(self.spec.input), self.cohort.visits
-        covariates = self.spec.adjustment.covariates
-        return digest(
-            [
-                (visits[row].id, [visits[row].values[name] for name in covariates], entry.digest)
-                for row in self.included.rows
-                if (entry := entries[row])
-            ],
-            self.folds,
-            self.in_reference,
-            list(self.included.axes.values()),
-            asdict(self.spec.adjustment),
-            job_digest("eegspan.jobs.norm", "eegspan.plan.cohort"),
-        )
+    def key(self) -> Key:
+        item, adjustment = self.spec.input, self.spec.adjustment
+        entries, visits = self.cohort.entries(item), self.cohort.visits
+        people = [
+            (visits[row].id, [visits[row].values[name] for name in adjustment.covariates], entry.digest)
+            for row in self.included.rows
+            if (entry := entries[row])
+        ]
+        scored = [people, self.folds, self.in_reference, list(self.included.axes.values())]
+        methods = [NORM_SCORES, vector_method(item.name), *adjustment_methods(adjustment)]
+        return Key({"scored": scored, "norm": adjustment.changed()}, methods)

@@ -6,24 +6,33 @@ from pathlib import Path
 
 from eegspan.digest import digest
 from eegspan.errors import InputError
-from eegspan.features.registry import INPUTS
+from eegspan.features.registry import FeatureOptions
+from eegspan.identity.methods import READING, input_method, recipe_method
+from eegspan.identity.record import Method, identity
 from eegspan.io.bids import RecordingFiles, Selection, find_recordings
-from eegspan.plan.code import job_digest
+from eegspan.plan.keys import Key
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.sources import Sources
 from eegspan.preprocess.recipes import Recipe
 from eegspan.study.datasets import BidsData, RecordedData
-from eegspan.study.schema import Study
 from eegspan.study.specs import InputSpec, recipe_label
 
 
 class Recordings:
     """One BIDS data set. Nothing is scanned until it is asked for, since every job makes one of these."""
 
-    def __init__(self, study: Study, name: str, dataset: RecordedData, inputs: Sequence[InputSpec]) -> None:
+    def __init__(
+        self,
+        name: str,
+        dataset: RecordedData,
+        inputs: Sequence[InputSpec],
+        layout: ResultsLayout,
+        features: FeatureOptions,
+        seed: int,
+    ) -> None:
         self.name, self.dataset = name, dataset
-        self._study, self._layout = study, ResultsLayout(study.results)
-        self.root = dataset.bids if isinstance(dataset, BidsData) else self._layout.simulated_data(name)
+        self.layout, self.features, self.seed = layout, features, seed
+        self.root = dataset.bids if isinstance(dataset, BidsData) else self.layout.simulated_data(name)
         self.recipes: dict[str, Recipe] = {recipe_label(item.recipe): item.recipe for item in inputs}
         self.inputs = {
             label: [item for item in inputs if item.recipe == recipe]
@@ -55,7 +64,7 @@ class Recordings:
         raise InputError(f"{recording} is no longer in {self.root}. Run the workflow again.")
 
     def sources(self, recording: str) -> Sources:
-        ledger = self._layout.state("sources", self.name, f"{recording}.json")
+        ledger = self.layout.state("sources", self.name, f"{recording}.json")
         return Sources(self.root, self.files(recording).paths, ledger)
 
     def memory_mb(self, recording: str) -> int:
@@ -63,49 +72,49 @@ class Recordings:
         sizes = [path.stat().st_size for path in self.files(recording).paths if path.exists()]
         return 1000 + 24 * sum(sizes) // 10**6
 
-    def cleaning_key(self, recipe: str, recording: str) -> str:
+    def cleaning_key(self, recipe: str, recording: str) -> Key:
         if recording not in self._versions:
             self._versions[recording] = self.sources(recording).version()
-        return digest(self._versions[recording], self._recipe_keys[recipe])
+        own = self.recipes[recipe]
+        parts = {
+            "recording": self._versions[recording],
+            "recipe": self._recipe_options[recipe],
+            "seed": self.seed if own.seeded else None,
+        }
+        return Key(parts, [READING, recipe_method(own)])
 
-    def features_key(self, recipe: str, recording: str) -> str:
-        return digest(self.cleaning_key(recipe, recording), self.input_keys[recipe])
+    def features_key(self, recipe: str, recording: str) -> Key:
+        options, methods = self._wanted[recipe]
+        return Key({"cleaning": self.cleaning_key(recipe, recording), "inputs": options}, methods)
+
+    def input_key(self, item: InputSpec) -> str:
+        """What one input depends on, besides the cleaned recording."""
+        return digest(self._input_options(item), identity(input_method(item.name)))
 
     def cleaning_marker(self, recipe: str, recording: str) -> str:
-        return self._layout.cleaned(recipe, self.name, recording).marker(self.cleaning_key(recipe, recording))
+        return self.layout.cleaned(recipe, self.name, recording).marker(self.cleaning_key(recipe, recording))
 
     def features_marker(self, recipe: str, recording: str) -> str:
-        return self._layout.features(recipe, self.name, recording).marker(
-            self.features_key(recipe, recording)
-        )
+        return self.layout.features(recipe, self.name, recording).marker(self.features_key(recipe, recording))
+
+    def _input_options(self, item: InputSpec) -> object:
+        return (item.window or getattr(self.features, item.name)).changed()
 
     @cached_property
-    def input_keys(self) -> dict[str, dict[str, str]]:
-        """For each recipe and input, the digest of the input's options and code."""
+    def _wanted(self) -> dict[str, tuple[str, list[Method]]]:
+        """For each recipe, a digest of its inputs and their options, and their methods."""
         return {
-            recipe: {item.stem: self._input_key(item) for item in sorted(inputs, key=lambda item: item.stem)}
+            recipe: (
+                digest(sorted((item.stem, self._input_options(item)) for item in inputs)),
+                [input_method(item.name) for item in inputs],
+            )
             for recipe, inputs in self.inputs.items()
         }
 
-    def _input_key(self, item: InputSpec) -> str:
-        options = item.window or getattr(self._study.features, item.name)
-        return digest(
-            options.model_dump(mode="json"),
-            job_digest("eegspan.jobs.features", type(INPUTS[item.name]).__module__),
-        )
-
     @cached_property
-    def _recipe_keys(self) -> dict[str, str]:
-        selection = self.dataset.model_dump(mode="json", include=set(Selection.model_fields) - _WHICH_FILES)
-        return {
-            label: digest(
-                selection,
-                recipe.model_dump(mode="json"),
-                self._study.seed if recipe.seeded else None,
-                job_digest("eegspan.jobs.preprocess", recipe.module),
-            )
-            for label, recipe in self.recipes.items()
-        }
+    def _recipe_options(self) -> dict[str, str]:
+        reading = self.dataset.changed(only=set(Selection.model_fields) - _WHICH_FILES)
+        return {label: digest(reading, recipe.changed()) for label, recipe in self.recipes.items()}
 
 
 # These choose among recordings, and do not change how a chosen one is read.

@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping
 from dataclasses import astuple
 from functools import cache, cached_property
 from itertools import combinations
-from pathlib import Path
 from typing import Any
 
-from eegspan.digest import digest, file_checksum
+from eegspan.digest import file_checksum
+from eegspan.identity.methods import COHORT, SIMULATION
 from eegspan.io.assignments import Assignment, read_assignments
 from eegspan.io.store import read_json
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.checks import check_participants, check_paths
-from eegspan.plan.code import code_digest, job_digest, package_digest
 from eegspan.plan.cohort import INDEX, Cohort
+from eegspan.plan.keys import Key
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.norm import NormPlan
 from eegspan.plan.recordings import Recordings
@@ -38,7 +38,9 @@ class Plan:
         self.tables: dict[str, Tables] = {}
         for name, dataset in sorted(study.datasets.items()):
             if isinstance(dataset, RecordedData):
-                self.recordings[name] = Recordings(study, name, dataset, self.inputs[name])
+                self.recordings[name] = Recordings(
+                    name, dataset, self.inputs[name], self.layout, study.features, study.seed
+                )
             elif isinstance(dataset, FeatureData | SpectraData):
                 self.tables[name] = Tables(study, name, dataset)
         check_paths(study, self.layout)
@@ -46,10 +48,10 @@ class Plan:
         self.norm = cache(lambda name: NormPlan(study, name, self.norm_specs[name], self.cohort))
 
     @cached_property
-    def simulations(self) -> dict[str, str]:
+    def simulations(self) -> dict[str, Key]:
         """The key of each simulated data set."""
         return {
-            name: digest(dataset.simulate.model_dump(), self.study.seed, job_digest("eegspan.jobs.simulate"))
+            name: Key({"study": dataset.simulate.changed(), "seed": self.study.seed}, [SIMULATION])
             for name, dataset in self.study.datasets.items()
             if isinstance(dataset, SimulatedData)
         }
@@ -104,9 +106,9 @@ class Plan:
         return [data.features_marker(recipe, recording) for data, recipe, recording in self.recording_work()]
 
     @cached_property
-    def cohort_key(self) -> str:
+    def cohort_key(self) -> Key:
         root = len(str(self.layout.root))
-        return digest(
+        study = [
             [marker[root:] for marker in self.feature_markers],
             [
                 [
@@ -118,10 +120,10 @@ class Plan:
             ],
             [[file_checksum(table.path), table.options] for table in self.tables.values()],
             {name: sorted(item.id for item in inputs) for name, inputs in sorted(self.inputs.items())},
-            {name: sorted(map(repr, rows)) for name, rows in self.assignments.items()},
+            {name: sorted(repr(tuple(row)) for row in rows) for name, rows in self.assignments.items()},
             evidence_of(self.study),
-            code_digest("eegspan.jobs.cohort.gather"),
-        )
+        ]
+        return Key({"study": study}, [COHORT])
 
     @cached_property
     def cohort(self) -> Cohort:
@@ -136,8 +138,9 @@ class Plan:
         return [self.fit_marker(analysis, model, *split) for split in self.analysis(analysis).splits.all()]
 
     def why_fit(self, analysis: str, model: str, repeat: int, fold: int) -> str:
-        earlier = self.layout.fit(analysis, model, repeat, fold).last_record()
-        return self.analysis(analysis).fit(model, repeat, fold).why(earlier and earlier["parts"])
+        return self.layout.fit(analysis, model, repeat, fold).why(
+            self.analysis(analysis).fit(model, repeat, fold).key
+        )
 
     def final_marker(self, analysis: str, model: str) -> str:
         return self.layout.final_fit(analysis, model).marker(self.analysis(analysis).final_fit(model).key)
@@ -146,13 +149,7 @@ class Plan:
         return [self.final_marker(name, model) for name, models in self.models.items() for model in models]
 
     def why_final(self, analysis: str, model: str) -> str:
-        earlier = self.layout.final_fit(analysis, model).last_record()
-        return self.analysis(analysis).final_fit(model).why(earlier and earlier["parts"])
-
-    @cached_property
-    def catalogue_key(self) -> str:
-        markers = [*self.final_markers(), *map(self.norm_marker, self.study.norms)]
-        return digest(self.summary_key, [Path(marker).name for marker in markers])
+        return self.layout.final_fit(analysis, model).why(self.analysis(analysis).final_fit(model).key)
 
     def prediction_marker(self, analysis: str, model: str) -> str:
         return self.layout.predictions(analysis, model).marker(self.analysis(analysis).prediction_key(model))
@@ -162,12 +159,6 @@ class Plan:
 
     def norm_marker(self, norm: str) -> str:
         return self.layout.norm(norm).marker(self.norm(norm).key)
-
-    @cached_property
-    def summary_key(self) -> str:
-        """Changes with anything at all. The cheap last steps follow it."""
-        other_code = [spec.model.other_code() for models in self.models.values() for spec in models.values()]
-        return digest(self.cohort_key, repr(self.config), package_digest(), other_code)
 
     def _inputs_by_dataset(self) -> dict[str, list[InputSpec]]:
         needs = [(spec.input, spec.datasets) for spec in self.norm_specs.values()]

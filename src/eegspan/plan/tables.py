@@ -56,7 +56,10 @@ class Tables:
             return [self.dataset.rename, self._not_features(self.dataset)]
         return [
             self.dataset.rename,
-            self._study.features.model_dump(mode="json", include={"spectra", "bandpower"}),
+            # A limit that is given counts, even if it is the default.
+            self._study.features.model_dump(
+                mode="json", include={"spectra", "bandpower"}, exclude_unset=True
+            ),
         ]
 
     def ids(self) -> list[str]:

@@ -7,6 +7,7 @@ from eegspan.digest import file_checksum
 from eegspan.errors import InputError
 from eegspan.io.store import State, read_json
 from eegspan.outputs import files as outputs
+from eegspan.outputs.keys import summary_key
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.study_plan import Plan
 from eegspan.publishing.anonymous import public_provenance
@@ -23,7 +24,7 @@ def publication_record(
     plan: Plan, quality: list[State], made: State, versions: dict[str, str], warnings: list[str]
 ) -> State:
     layout = plan.layout
-    files = outputs.all_outputs(plan) + outputs.all_topics(plan)
+    files = outputs.all_outputs(plan) + outputs.topic_outputs(plan)
     files.remove(outputs.publication(layout))
     sections = [_section("Participants", [], {}, {"quality": standard.QUALITY_FIGURE})]
     for of, names, tables, figures in (
@@ -86,7 +87,7 @@ def _section(
 
 
 def _markers(plan: Plan) -> list[str]:
-    markers = [plan.layout.cohort().marker(plan.cohort_key), plan.layout.summary().marker(plan.summary_key)]
+    markers = [plan.layout.cohort().marker(plan.cohort_key), plan.layout.summary().marker(summary_key(plan))]
     markers += [*plan.feature_markers, *map(plan.norm_marker, plan.study.norms)]
     for name, models in plan.models.items():
         markers += plan.prediction_markers(name)

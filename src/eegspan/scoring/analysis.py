@@ -1,7 +1,7 @@
 """The predictions of one analysis's final fits."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,7 +10,7 @@ from eegspan.errors import InputError
 from eegspan.io.participants import Value
 from eegspan.io.store import State
 from eegspan.models.balancing import balanced_columns
-from eegspan.models.fitting import as_output, predict_columns
+from eegspan.models.fitting import as_output, predict_columns, with_members
 from eegspan.models.sample import Sample
 from eegspan.models.shared.vector_model import VectorModel
 from eegspan.norms.adjust import Adjustment
@@ -134,7 +134,6 @@ class _Scoring:
 
     def _predict(self, stored: StoredModel, state: State, rows: list[int]) -> pd.DataFrame:
         sample = self._cohort.sample(rows, stored.about["covariates"], stored.input, state["axes"])
-        if members := state.get("members"):
-            outputs = [as_output(dict(self._outputs[name].loc[rows]), state["classes"]) for name in members]
-            sample = replace(sample, values=np.stack(outputs, axis=1))
-        return pd.DataFrame(predict_columns(stored.model, state, sample), index=rows)
+        members = state.get("members", ())
+        outputs = [as_output(dict(self._outputs[name].loc[rows]), state["classes"]) for name in members]
+        return pd.DataFrame(predict_columns(stored.model, state, with_members(sample, outputs)), index=rows)

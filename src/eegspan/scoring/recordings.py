@@ -5,60 +5,48 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
+from eegspan.data.layout import ResultsLayout
 from eegspan.errors import InputError
 from eegspan.io.atomic import write_text
 from eegspan.io.store import State
 from eegspan.jobs import features, preprocess
 from eegspan.jobs.cohort.stacks import Part, Stack, cohort_index
 from eegspan.plan.cohort import Cohort
-from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.recordings import Recordings
-from eegspan.plan.study_plan import Plan
 from eegspan.results.quality import excluded_row, quality_row
-from eegspan.scoring.stored import StoredStudy
-from eegspan.study.datasets import BidsData
-from eegspan.study.schema import Study
 from eegspan.study.visits import Enrolment, Visit, enrol_recordings
 
 log = logging.getLogger(__name__)
 
 
-class ScoringPlan(Plan):
-    """A study of one data set that fits nothing, with the stored seed and inputs. It works in ``scratch``."""
-
-    def __init__(self, stored: StoredStudy, name: str, dataset: BidsData, scratch: Path) -> None:
-        self.study = Study.model_construct(
-            results=scratch, seed=stored.catalogue["seed"], datasets={name: dataset}, features=stored.features
-        )
-        self.layout, self.inputs = ResultsLayout(scratch), {name: stored.inputs}
-        self.data = Recordings(self.study, name, dataset, stored.inputs)
-        self.recordings = {name: self.data}
-
-    def enrol(self, columns: set[str]) -> Enrolment:
-        data = self.data
-        if not (found := list(data.all.values())):
-            raise InputError(f"{data.root} holds no EEG in BIDS. `eegspan import` makes such a folder.")
-        return enrol_recordings(data.name, data.dataset, data.root, _participants(self), found, columns)
+def enrol(data: Recordings, columns: set[str]) -> Enrolment:
+    if not (found := list(data.all.values())):
+        raise InputError(f"{data.root} holds no EEG in BIDS. `eegspan import` makes such a folder.")
+    return enrol_recordings(data.name, data.dataset, data.root, _participants(data), found, columns)
 
 
-def gather(plan: ScoringPlan, enrolment: Enrolment) -> tuple[Cohort, list[State]]:
+def gather(data: Recordings, enrolment: Enrolment) -> tuple[Cohort, list[State]]:
     """The visits that can be scored, and a row of quality for each recording and recipe."""
-    data, layout = plan.data, plan.layout
+    layout = data.layout
     layout.cohort().folder.mkdir()
-    stacks = {item.id: Stack(item, layout.cohort().folder, layout.root) for item in plan.inputs[data.name]}
+    stacks = {
+        item.id: Stack(item, layout.cohort().folder, layout.root)
+        for inputs in data.inputs.values()
+        for item in inputs
+    }
     visits: list[Visit] = []
     quality: list[State] = []
     for number, visit in enumerate(enrolment.visits, 1):
         log.info(f"{visit.participant_id} ({number} of {len(enrolment.visits)})")
         rows = []
         for recipe, inputs in data.inputs.items():
-            records = {name: _process(plan, recipe, name) for name in visit.sources}
+            records = {name: _process(data, recipe, name) for name in visit.sources}
             rows += [
                 {**quality_row(visit, name, recipe=recipe), **record["cleaning"]}
                 for name, record in records.items()
             ]
             for item in inputs:
-                stacks[item.id].add_recordings(len(visits), _parts(plan, recipe, item.stem, records))
+                stacks[item.id].add_recordings(len(visits), _parts(data, recipe, item.stem, records))
         quality += rows
         if not rows or any("excluded" not in row for row in rows):
             visits.append(replace(visit, sources=()))
@@ -70,33 +58,32 @@ def cohort_of(layout: ResultsLayout, visits: Sequence[Visit], stacks: dict[str, 
     return Cohort(layout, cohort_index(visits, stacks, assignments={}))
 
 
-def _participants(plan: ScoringPlan) -> Path:
+def _participants(data: Recordings) -> Path:
     """The data set's table, or one of ids alone if it has none."""
-    table = plan.data.participants_table
-    if table != plan.data.root / "participants.tsv" or table.exists() or table.is_symlink():
+    table = data.participants_table
+    if table != data.root / "participants.tsv" or table.exists() or table.is_symlink():
         return table
-    ids = dict.fromkeys(files.participant for files in plan.data.all.values())
-    write_text(table := plan.layout.root / table.name, "\n".join(["participant_id", *ids, ""]))
+    ids = dict.fromkeys(files.participant for files in data.all.values())
+    write_text(table := data.layout.root / table.name, "\n".join(["participant_id", *ids, ""]))
     return table
 
 
-def _process(plan: ScoringPlan, recipe: str, recording: str) -> State:
-    data = plan.data
-    preprocess.run(plan, recipe, data.name, recording, data.cleaning_key(recipe, recording))
+def _process(data: Recordings, recipe: str, recording: str) -> State:
+    preprocess.run(data, recipe, recording, data.cleaning_key(recipe, recording))
     try:
-        features.run(plan, recipe, data.name, recording, data.features_key(recipe, recording))
+        features.run(data, recipe, recording, data.features_key(recipe, recording))
     except InputError as error:
         # In a study the options are at fault. Here they are fixed, so it is the recording, as by a low rate.
-        cleaning = plan.layout.cleaned(recipe, data.name, recording).record()
+        cleaning = data.layout.cleaned(recipe, data.name, recording).record()
         fault = ["cannot give the study's features", str(error.__cause__ or error)]
         return {"cleaning": {**cleaning, "excluded": fault}, "inputs": {}}
-    return plan.layout.features(recipe, data.name, recording).record()
+    return data.layout.features(recipe, data.name, recording).record()
 
 
-def _parts(plan: ScoringPlan, recipe: str, stem: str, records: dict[str, State]) -> list[Part]:
+def _parts(data: Recordings, recipe: str, stem: str, records: dict[str, State]) -> list[Part]:
     return [
         Part(
-            plan.layout.features(recipe, plan.data.name, name).folder / f"{stem}.npy",
+            data.layout.features(recipe, data.name, name).folder / f"{stem}.npy",
             record["inputs"][stem],
             record["cleaning"]["usable_seconds"],
         )

@@ -6,18 +6,18 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-import pandas as pd
-
 from eegspan import __version__
 from eegspan.errors import InputError, some, suggest
 from eegspan.io.atomic import whole_folder
 from eegspan.io.bids import all_recordings
 from eegspan.io.store import State, write_json
-from eegspan.jobs import quality_table
+from eegspan.jobs.quality_table import quality_table
 from eegspan.jobs.versions import loaded_versions
-from eegspan.report.tables import read_tsv, write_tsv
+from eegspan.plan.layout import ResultsLayout
+from eegspan.plan.recordings import Recordings
+from eegspan.report.tables import write_tsv
 from eegspan.scoring.pages import write_pages
-from eegspan.scoring.recordings import ScoringPlan, gather
+from eegspan.scoring.recordings import enrol, gather
 from eegspan.scoring.scores import Scores
 from eegspan.scoring.sites import control_filter, familiar_labels, named_controls
 from eegspan.scoring.stored import StoredStudy
@@ -50,12 +50,15 @@ def score(
     name, dataset = _dataset(stored, bids, like, reading)
     _check_out(out, [results, bids])
     with TemporaryDirectory(prefix="eegspan-") as scratch:
-        plan = ScoringPlan(stored, name, dataset, Path(scratch))
-        enrolment = plan.enrol(stored.columns | set(control_filter(controls)))
+        layout = ResultsLayout(Path(scratch))
+        data = Recordings(name, dataset, stored.inputs, layout, stored.features, stored.catalogue["seed"])
+        enrolment = enrol(data, stored.columns | set(control_filter(controls)))
         chosen = named_controls(enrolment.visits, controls)
-        cohort, quality = gather(plan, enrolment)
+        cohort, quality = gather(data, enrolment)
         scores = Scores(stored, cohort, quality, chosen, dataset.events)
-        qc = _quality_table(plan, scores)
+    qc = quality_table(
+        quality, {visit.id: scores.left_out_of(row) for row, visit in enumerate(cohort.visits)}
+    )
     notices = [*enrolment.notices, *_notices(stored, chosen)]
     if like is None:
         notices += familiar_labels(cohort.visits, stored.trainings)
@@ -112,19 +115,6 @@ def _check_out(out: Path, inputs: Sequence[Path]) -> None:
             raise InputError(
                 f"--out: {folder} is not from `eegspan score`, and would be replaced. Choose another."
             )
-
-
-def _quality_table(plan: ScoringPlan, scores: Scores) -> pd.DataFrame:
-    """The workflow's, in which ``left_out_of`` has the reason for each missing score."""
-    write_json(plan.layout.cohort().folder / "quality.json", {"rows": scores.quality})
-    quality_table.run(plan)
-    table = read_tsv(plan.layout.table("qc"))
-    reasons = {
-        each["recording"]: "; ".join(scores.left_out_of(row)) or None
-        for row, visit in enumerate(scores.cohort.visits)
-        for each in scores.quality_of[visit.id]
-    }
-    return table.assign(left_out_of=table["recording"].map(reasons).where(table["status"] == "ok"))
 
 
 def _notices(stored: StoredStudy, controls: set[str]) -> list[str]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from eegspan.io.store import State, read_state, write_state
 from eegspan.plan.descriptions import is_simulated
+from eegspan.plan.keys import Key
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import write_summary, write_tsv
 from eegspan.topics.topic import Topic
@@ -30,8 +31,9 @@ class TopicOutput:
         """The path to draw to, without a file type."""
         return self._layout.figure(f"{self._name}_{suffix}")
 
-    def cached(self, key: str, compute: Callable[[], State]) -> State:
-        """Topics rerun whenever anything changes. Costly work is kept while its ``key`` stays the same."""
+    def cached(self, depends_on: object, compute: Callable[[], State]) -> State:
+        """Topics rerun after any change. Costly work is kept until ``depends_on`` or the topic changes."""
+        key = Key({"study": depends_on}, [self._topic.method])
         job_output = self._layout.topic(self._topic.name, self._name)
         if not Path(job_output.marker(key)).exists():
             job_output.reopen()

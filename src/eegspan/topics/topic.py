@@ -5,6 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
+from eegspan.errors import listed
+from eegspan.identity.methods import topic_method
+from eegspan.identity.record import Method
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.study_plan import Plan
 
@@ -38,6 +41,17 @@ class Topic:
     figures: Mapping[str, str] = field(default_factory=dict)
     runs_networks: bool = False
     reads_derivatives: bool = False
+
+    @property
+    def method(self) -> Method:
+        return topic_method(self.name, self.job)
+
+    def describe(self) -> str:
+        """Its rule's docstring."""
+        reads = f"the {self.of}'s tables and fits" + ", and derivatives/" * self.reads_derivatives
+        written = [f"tables/<{self.of}>_{suffix}" for suffix in (*self.tables, *self.long_tables)]
+        written += [f"figures/<{self.of}>_{suffix}" for suffix in self.figures]
+        return f"{self.title}.\n\nReads {reads}.\nWrites {listed(written)}."
 
     def files(self, layout: ResultsLayout, name: str) -> Sequence[Path]:
         return [

@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 
 
 def run(plan: Plan, key: str) -> None:
-    require_key(plan.cohort_key, key)
+    key = require_key(plan.cohort_key, key)
     job_output = plan.layout.cohort()
     if not (job_output.folder / INDEX).exists() and any(job_output.folder.glob("*")):
         raise InputError(

@@ -12,9 +12,9 @@ from matplotlib.figure import SubFigure
 from eegspan.evaluation.scorers import defined_mean
 from eegspan.features.bands import CANONICAL_BANDS
 from eegspan.features.base import Axes as Labels
+from eegspan.features.base import Floats
 from eegspan.features.pairs import PairInput
 from eegspan.features.registry import ARRAY_INPUTS
-from eegspan.norms.inputs import Floats
 from eegspan.report.figures.canvas import ORANGE, WIDTH, figure, say_empty, wrap
 from eegspan.report.figures.head import can_place, draw_scalp, furthest_rows, rows_by_channel
 

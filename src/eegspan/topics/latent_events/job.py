@@ -5,11 +5,9 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from eegspan.digest import digest
 from eegspan.evaluation.groups import OVER_VISITS
 from eegspan.io.store import State
 from eegspan.models.training.network_model import NetworkModel
-from eegspan.plan.code import code_digest
 from eegspan.plan.study_plan import Plan
 from eegspan.results.fits import read_fit
 from eegspan.results.groups import groups_of, people_of
@@ -26,9 +24,8 @@ def run(plan: Plan, analysis_name: str, output: TopicOutput) -> None:
     analysis, model = plan.analysis(analysis_name), first_lerd(plan, analysis_name)
     assert model is not None
     rows = sorted({row for split in analysis.splits.all() for row in analysis.to_predict(*split)})
-    code = code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.evaluation."))
-    key = digest(model, analysis.prediction_key(model), code)
-    measured = output.cached(key, lambda: _measure(plan, analysis_name, model, rows))
+    depends_on = [model, analysis.prediction_key(model)]
+    measured = output.cached(depends_on, lambda: _measure(plan, analysis_name, model, rows))
     channels = list(analysis.sample(model, rows[:1]).axes["channel"])
 
     people = identities(analysis.cohort, rows)

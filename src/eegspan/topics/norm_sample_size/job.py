@@ -3,9 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from eegspan.digest import derive_seed, digest
+from eegspan.digest import derive_seed
 from eegspan.io.store import State
-from eegspan.plan.code import code_digest
 from eegspan.plan.norm import evenly_spaced
 from eegspan.plan.study_plan import Plan
 from eegspan.results.norms import read_norm, vectors_of
@@ -27,8 +26,7 @@ def run(plan: Plan, name: str, output: TopicOutput) -> None:
         sizes, measures = consistency(norm.spec.adjustment, x, columns, held_out, draws, seed)
         return {"sizes": sizes, "measures": measures}
 
-    code = code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.topics.output"))
-    found = output.cached(digest(norm.key, draws, seed, code), compute)
+    found = output.cached([norm.key, draws, seed], compute)
     table = pd.DataFrame(found["measures"].mean(axis=1).round(1), columns=list(MEASURES))
     table.insert(0, "participants", found["sizes"])
     output.table("sample_size", table)

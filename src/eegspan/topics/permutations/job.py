@@ -8,15 +8,15 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from eegspan.digest import derive_seed, digest
+from eegspan.digest import derive_seed
 from eegspan.evaluation.metrics import pooled_score
 from eegspan.evaluation.predictions import held_out
 from eegspan.io.store import State
-from eegspan.models.fitting import Columns, as_output, fit_model, predict_columns
+from eegspan.models.fitting import Columns, as_output, predict_columns, with_members
 from eegspan.plan.analysis import AnalysisPlan
-from eegspan.plan.code import code_digest
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import read_predictions
+from eegspan.results.fitting import fit_as_planned
 from eegspan.results.predictions import table_of
 from eegspan.topics.output import TopicOutput
 from eegspan.topics.permutations import permuted_models
@@ -29,14 +29,13 @@ _METRIC = "balanced_accuracy"
 def run(plan: Plan, name: str, output: TopicOutput) -> None:
     analysis, models = plan.analysis(name), permuted_models(plan, name)
     options, visits = analysis.options, analysis.cohort.visits
-    key = digest(
+    depends_on = [
         [[model, analysis.prediction_key(model), analysis.models[model].reference] for model in models],
         [(visits[row].values, visits[row].person) for row in analysis.included.rows],
-        options.model_dump(mode="json", include={"target", "balance", "permutations", "cv"}),
+        [options.target, options.balance, options.permutations, options.cv.changed()],
         plan.study.seed,
-        code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.preprocess.")),
-    )
-    null = output.cached(key, lambda: _null_scores(plan, analysis, models))["scores"]
+    ]
+    null = output.cached(depends_on, lambda: _null_scores(plan, analysis, models))["scores"]
     by_model = held_out(read_predictions(plan.layout.table(f"{name}_predictions")))
     table = []
     for model, scores in zip(models, null.T, strict=True):
@@ -93,23 +92,10 @@ def _predict_fold(
     columns: dict[str, Columns] = {}
     for model in models:
         spec, fit = analysis.models[model], analysis.fit(model, repeat, fold)
-        train, new = analysis.sample(model, fit.train), analysis.sample(model, rows)
-        if spec.members:
-            train = replace(train, values=np.stack([validation[member] for member in spec.members], axis=1))
-            new = replace(new, values=np.stack([outputs[member] for member in spec.members], axis=1))
-        adjustment = spec.adjustment
-        state, _, validation[model] = fit_model(
-            spec.model,
-            train,
-            analysis.targets_at(fit.train),
-            fit.seed,
-            split_seed=fit.split_seed,
-            blocks=analysis.blocks(fit.train),
-            adjustment=adjustment,
-            reference=analysis.sample(model, fit.reference, adjustment.fit_covariates)
-            if adjustment
-            else None,
+        state, _, validation[model] = fit_as_planned(
+            analysis, model, fit, [validation[member] for member in spec.members]
         )
+        new = with_members(analysis.sample(model, rows), [outputs[member] for member in spec.members])
         columns[model] = predict_columns(spec.model, state, new)
         outputs[model] = as_output(columns[model], state["classes"])
     return columns

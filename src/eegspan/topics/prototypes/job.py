@@ -5,12 +5,10 @@ from typing import cast
 import numpy as np
 import pandas as pd
 
-from eegspan.digest import digest
 from eegspan.evaluation.groups import group_tests
 from eegspan.io.store import State
 from eegspan.models.training.network_model import NetworkModel
 from eegspan.plan.analysis import Split
-from eegspan.plan.code import code_digest
 from eegspan.plan.study_plan import Plan
 from eegspan.report.figures.group import draw_violins
 from eegspan.results.fits import read_fit
@@ -27,13 +25,14 @@ _TRAJECTORY_POINTS = 100
 def run(plan: Plan, name: str, output: TopicOutput) -> None:
     analysis, models = plan.analysis(name), with_prototypes(plan, name)
     fits = matched_fits(analysis, plan.study.seed)
-    key = digest(
+    depends_on = [
         [(model, analysis.prediction_key(model)) for model in models],
         list(analysis.targets.values()),
         [sorted(fits.get(row, ())) for row in analysis.included.rows],
-        code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.evaluation.")),
+    ]
+    measured = output.cached(
+        depends_on, lambda: {model: _measure(plan, name, model, fits) for model in models}
     )
-    measured = output.cached(key, lambda: {model: _measure(plan, name, model, fits) for model in models})
 
     rows, first_rows = analysis.included.rows, analysis.to_predict(*analysis.splits.all()[0])
     people = pd.concat([identities(analysis.cohort, rows), groups_of(analysis, rows)], axis=1)

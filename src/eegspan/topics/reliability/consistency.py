@@ -7,13 +7,12 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from eegspan.digest import derive_seed, digest
+from eegspan.digest import derive_seed
 from eegspan.errors import UnusableRecording
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.folds import shuffled
 from eegspan.io.derivative import derivative_path, read_derivative
 from eegspan.io.store import State
-from eegspan.plan.code import code_digest
 from eegspan.plan.study_plan import Plan
 from eegspan.recording import Recording
 from eegspan.study.specs import InputSpec, recipe_label
@@ -31,13 +30,12 @@ SEGMENTS = 5
 def run(plan: Plan, name: str, output: TopicOutput) -> None:
     analysis, rows = plan.analysis(name), _chosen_rows(plan, name)
     inputs = {key: spec.input for key, spec in analysis.vector_models.items() if spec.input}
-    key = digest(
+    depends_on = [
         rows,
         [[model, analysis.prediction_key(model)] for model in inputs],
         plan.cohort_key,
-        code_digest(__name__, without=("eegspan.plan.", "eegspan.report.", "eegspan.study.")),
-    )
-    stored = output.cached(key, lambda: _predict(plan, name, inputs, rows))
+    ]
+    stored = output.cached(depends_on, lambda: _predict(plan, name, inputs, rows))
     for line in stored["left_out"]:
         log.info(line)
     table = [

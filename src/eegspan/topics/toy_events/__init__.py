@@ -2,13 +2,15 @@
 
 from pathlib import Path
 
-from eegspan.digest import digest
-from eegspan.plan.code import code_digest
+from eegspan.identity.methods import TABLES, topic_method
+from eegspan.plan.keys import Key
 from eegspan.plan.layout import JobOutput, ResultsLayout
 from eegspan.plan.study_plan import Plan
 
 BANDS = {"5-10": (5.0, 10.0), "10-15": (10.0, 15.0), "15-20": (15.0, 20.0)}
 NAME = "toy_events"
+TRAINING = topic_method("toy_fit", f"{__name__}.fit")
+SCORES = topic_method(NAME, f"{__name__}.summary")
 
 
 def own_layout(plan: Plan) -> ResultsLayout:
@@ -20,14 +22,12 @@ def band_output(plan: Plan, band: str) -> JobOutput:
     return JobOutput(own_layout(plan).root / "fits" / band)
 
 
-def band_key(plan: Plan, band: str) -> str:
-    code = code_digest("eegspan.topics.toy_events.fit", without=("eegspan.plan.", "eegspan.jobs.harness"))
-    return digest(plan.study.seed, BANDS[band], code)
+def band_key(plan: Plan, band: str) -> Key:
+    return Key({"seed": plan.study.seed, "study": BANDS[band]}, [TRAINING])
 
 
-def summary_key(plan: Plan) -> str:
-    code = code_digest("eegspan.topics.toy_events.summary", without=("eegspan.plan.", "eegspan.jobs.harness"))
-    return digest([band_key(plan, band) for band in BANDS], code)
+def summary_key(plan: Plan) -> Key:
+    return Key({"fits": [band_key(plan, band) for band in BANDS]}, [SCORES, TABLES])
 
 
 def summary_files(plan: Plan) -> list[Path]:

@@ -19,7 +19,7 @@ log = logging.getLogger(__name__)
 
 
 def run(plan: Plan, band: str, key: str) -> None:
-    require_key(band_key(plan, band), key)
+    key = require_key(band_key(plan, band), key)
     splits = toy_splits(BANDS[band], derive_seed(plan.study.seed, band))
     networks: dict[str, Callable[[], nn.Module]] = {
         "NODE": Node,

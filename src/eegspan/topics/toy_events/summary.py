@@ -20,7 +20,7 @@ _DRAWN = ("STRODE", "LERD", "LERD, told the band", "Blind ramp")
 
 
 def run(plan: Plan, key: str) -> None:
-    require_key(summary_key(plan), key)
+    key = require_key(summary_key(plan), key)
     layout = own_layout(plan)
     layout.summary().reopen()
     bands = {f"{band} Hz": read_state(band_output(plan, band).folder / "times.json") for band in BANDS}
