@@ -28,14 +28,8 @@ _ARRAYS = ("mean", "slopes", "sd", "shifts", "scales")
 class ComBat:
     """Parametric empirical Bayes ComBat (Johnson et al. 2007), with fitting and transforming apart.
 
-    ``X`` is (participants, features), and NaN in it stays NaN. ``site`` is (participants,), compared as text.
-    ``covariates`` is an array (participants, k), or a DataFrame or mapping of columns in which text is
-    categorical.
-
-    ``smooth`` names or numbers the covariates whose effect is a spline rather than a line.
-    ``reference_site`` is left as it is and the others are brought to it, rather than all to their average.
-
-    After fitting, ``sites_`` lists the known sites, and ``notices_`` has a sentence per degenerate case met.
+    This is the computation, which jobs import without scikit-learn. ``eegspan.ComBat`` extends it to an
+    estimator, and describes the arguments.
     """
 
     sites_: list[str]
@@ -77,7 +71,21 @@ class ComBat:
         return self
 
     def add_site(self, X: ArrayLike, site: ArrayLike, covariates: Covariates = None) -> Self:
-        """Calibrate one or more new sites from their own controls. All that was fitted stays as it is."""
+        """Calibrate one or more new sites from their own controls. All that was fitted stays as it is.
+
+        Parameters
+        ----------
+        X : (participants, features) or (participants,)
+            The features alone, in the order and units of the fit.
+        site : (participants,)
+            Each control's site. None of them may be in ``sites_`` yet.
+        covariates : (participants, k), DataFrame or mapping of columns, optional
+            The same covariates as in the fit.
+
+        Returns
+        -------
+        self
+        """
         sites, values = self._checked(X, site)
         if known := sorted(set(sites.tolist()) & set(self.sites_)):
             raise InputError(f"ComBat already knows site {some(known)}. Give add_site new sites only.")
@@ -93,12 +101,31 @@ class ComBat:
         return (shifted + (shifted - expected) * (1 / self._scales[at] - 1)).reshape(np.shape(X))
 
     def shift(self, X: ArrayLike, site: ArrayLike) -> Floats:
-        """``X`` without its sites' shifts only. Needs no covariates, so it cannot leak a target."""
+        """Remove the sites' shifts only. This needs no covariates, so it cannot leak one that is a target.
+
+        Parameters
+        ----------
+        X : (participants, features) or (participants,)
+            The features alone, in the order and units of the fit.
+        site : (participants,)
+            Each participant's site, one of ``sites_``.
+
+        Returns
+        -------
+        ndarray
+            In the shape and units of ``X``.
+        """
         sites, values = self._checked(X, site)
         return (values - self._shifts[self._index(sites)]).reshape(np.shape(X))
 
     def to_state(self) -> State:
-        """All that was fitted, as JSON values and arrays."""
+        """All that was fitted, in a form that is stored without pickle.
+
+        Returns
+        -------
+        dict
+            JSON values and arrays, for ``from_state``.
+        """
         self._require_fit()
         return {
             "smooth": list(self.smooth),
@@ -112,6 +139,18 @@ class ComBat:
 
     @classmethod
     def from_state(cls, state: State) -> Self:
+        """Restore a fit.
+
+        Parameters
+        ----------
+        state : dict
+            What ``to_state`` returned.
+
+        Returns
+        -------
+        ComBat
+            Fitted, and giving the same numbers as the original.
+        """
         combat = cls(smooth=state["smooth"], reference_site=state["reference_site"])
         combat.sites_, combat.notices_ = list(state["sites"]), list(state["notices"])
         combat._names = list(state["names"])

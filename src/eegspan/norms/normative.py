@@ -34,20 +34,8 @@ class _Part(Fitted):
 class NormativeModel:
     """Each feature's distribution given age and, optionally, covariates.
 
-    ``family`` is ``gam`` (location and scale), ``bct`` (Box-Cox t, for positive values), ``shash``
-    (sinh-arcsinh, for any real values), ``logit_shash`` (between 0 and 1) or ``auto`` (by support and AIC).
-
-    ``age`` is (participants,) and ``Y`` is (participants, features); a 1-D ``Y`` gives results without the
-    feature axis. NaN in ``Y`` is left out of that feature's fit and is scored as NaN. ``covariates`` are
-    given as to ComBat, and move location and scale.
-
-    After fitting:
-
-    - ``age_range_``: the youngest and oldest age. Anyone outside it is scored as if at its nearest end.
-      Numeric covariates are held within their range in the same way.
-    - ``families_``: the family of each feature; ``constant`` where there is no spread, and z is then 0.
-    - ``fallbacks_``: for each feature, by index, that did not get the family asked for, what it got and why.
-    - ``notices_``: a sentence for each problem with the covariates.
+    This is the computation, which jobs import without scikit-learn. ``eegspan.NormativeModel`` extends it
+    to an estimator, and describes the arguments.
     """
 
     age_range_: tuple[float, float]
@@ -61,12 +49,12 @@ class NormativeModel:
     _flat: bool
 
     def __init__(self, family: str = "bct") -> None:
-        if family not in FAMILIES:
-            raise InputError(f"Unknown family '{family}'. {suggest(str(family), FAMILIES)}")
         self.family = family
+        self._check_family()
 
     def fit(self, age: ArrayLike, Y: ArrayLike, covariates: Covariates = None) -> Self:
         """Fit every feature to the reference participants. No feature's fit depends on the others."""
+        self._check_family()
         ages = _as_ages(age)
         values = as_features(Y, "Y", len(ages))
         if not values.size:
@@ -92,19 +80,79 @@ class NormativeModel:
         return self
 
     def zscore(self, age: ArrayLike, Y: ArrayLike, covariates: Covariates = None) -> Floats:
-        """The normal deviate with each value's quantile rank, within ±8, in the shape of ``Y``."""
+        """The normal deviate that has each value's quantile rank.
+
+        Parameters
+        ----------
+        age : (participants,)
+            In the unit of the fit, usually years.
+        Y : (participants, features) or (participants,)
+            The features alone, in the order and units of the fit. NaN is scored as NaN.
+        covariates : (participants, k), DataFrame or mapping of columns, optional
+            The same covariates as in the fit.
+
+        Returns
+        -------
+        ndarray
+            In the shape of ``Y``. In SDs, clipped to ±8.
+        """
         return np.clip(self._score(age, Y, covariates, lambda at, y: at.zscore(y)), -Z_LIMIT, Z_LIMIT)
 
     def quantile_rank(self, age: ArrayLike, Y: ArrayLike, covariates: Covariates = None) -> Floats:
-        """The share of the reference population, at that age, below each value, in the shape of ``Y``."""
+        """The share of the reference population, at that age, below each value.
+
+        Parameters
+        ----------
+        age : (participants,)
+            In the unit of the fit, usually years.
+        Y : (participants, features) or (participants,)
+            The features alone, in the order and units of the fit. NaN is scored as NaN.
+        covariates : (participants, k), DataFrame or mapping of columns, optional
+            The same covariates as in the fit.
+
+        Returns
+        -------
+        ndarray
+            In the shape of ``Y``. Between 0 and 1.
+        """
         return ndtr(self.zscore(age, Y, covariates))
 
     def logpdf(self, age: ArrayLike, Y: ArrayLike, covariates: Covariates = None) -> Floats:
-        """The log density in the shape of ``Y``: −inf outside the support, and NaN for a constant feature."""
+        """The natural logarithm of the density at each value.
+
+        Parameters
+        ----------
+        age : (participants,)
+            In the unit of the fit, usually years.
+        Y : (participants, features) or (participants,)
+            The features alone, in the order and units of the fit. NaN is scored as NaN.
+        covariates : (participants, k), DataFrame or mapping of columns, optional
+            The same covariates as in the fit.
+
+        Returns
+        -------
+        ndarray
+            In the shape of ``Y``. −inf outside the family's support, and NaN for a constant feature.
+        """
         return self._score(age, Y, covariates, lambda at, y: at.logpdf(y))
 
     def centiles(self, age: ArrayLike, q: ArrayLike, covariates: Covariates = None) -> Floats:
-        """The values (ages, len(q), features) below which the fractions ``q`` of the population lie."""
+        """The curves of a growth chart: the values below which given fractions of the population lie.
+
+        Parameters
+        ----------
+        age : (ages,)
+            In the unit of the fit, usually years.
+        q : float or (fractions,)
+            Strictly between 0 and 1, such as ``[0.05, 0.5, 0.95]``.
+        covariates : (ages, k), DataFrame or mapping of columns, optional
+            The same covariates as in the fit.
+
+        Returns
+        -------
+        (ages, fractions, features)
+            In the features' units. A norm that was fitted to a 1-D ``Y`` gives (ages, fractions).
+        """
         fractions = np.atleast_1d(as_numbers(q, "q"))
         if fractions.ndim != 1 or not ((fractions > 0) & (fractions < 1)).all():
             raise InputError(f"q must be fractions between 0 and 1, such as [0.05, 0.5, 0.95], not {q!r}.")
@@ -117,7 +165,13 @@ class NormativeModel:
         return result[:, :, 0] if self._flat else result
 
     def to_state(self) -> State:
-        """All that was fitted, as JSON values and arrays."""
+        """All that was fitted, in a form that is stored without pickle.
+
+        Returns
+        -------
+        dict
+            JSON values and arrays, for ``from_state``.
+        """
         self._require_fit()
         return {
             "family": self.family,
@@ -133,6 +187,18 @@ class NormativeModel:
 
     @classmethod
     def from_state(cls, state: State) -> Self:
+        """Restore a fit.
+
+        Parameters
+        ----------
+        state : dict
+            What ``to_state`` returned.
+
+        Returns
+        -------
+        NormativeModel
+            Fitted, and giving the same numbers as the original.
+        """
         model = cls(state["family"])
         model.age_range_, model._flat = tuple(state["age_range"]), state["flat"]
         model.notices_, model._table = list(state["notices"]), state["table"]
@@ -146,6 +212,10 @@ class NormativeModel:
         families = {int(feature): part.family for part in parts for feature in part.features}
         self.families_ = [families[feature] for feature in range(len(families))]
         self._parts, self.fallbacks_ = parts, dict(sorted(fallbacks.items()))
+
+    def _check_family(self) -> None:
+        if self.family not in FAMILIES:
+            raise InputError(f"Unknown family '{self.family}'. {suggest(str(self.family), FAMILIES)}")
 
     def _require_fit(self) -> None:
         if not hasattr(self, "_parts"):

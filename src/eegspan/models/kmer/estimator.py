@@ -25,21 +25,49 @@ class KMER(RegressorMixin, BaseEstimator):
 
     Parameters
     ----------
-    frequencies : (bins,)
-        Hz. By default the bins are taken to be 0.5 Hz apart.
-    bandwidth
+    frequencies : (bins,), optional
+        In Hz. By default the bins are taken to be 0.5 Hz apart.
+    bandwidth : float, optional
         SD in Hz of the ``rbf`` kernel between frequencies. By default inner folds choose 0.25, 1 or 4.
-    gammas, alphas
-        Widths and penalties among which inner folds choose. γ is in units of one over the median MMD².
-    cv
-        The number of inner folds, shuffled with a fixed seed, or any scikit-learn splitter.
-    kernel
-        The inner kernel, between frequencies: ``rbf``, ``linear`` or ``polynomial``.
+    gammas : sequence of float
+        The values of γ among which inner folds choose, in units of one over the median MMD².
+    alphas : sequence of float
+        The ridge penalties among which inner folds choose.
+    cv : int or splitter, default 5
+        The number of inner folds, shuffled with a fixed seed, or a scikit-learn splitter that validates
+        each row once.
+    kernel : {"rbf", "linear", "polynomial"}, default "rbf"
+        The inner kernel, between frequencies.
 
     Attributes
     ----------
-    bandwidth_, gamma_, alpha_
-        The chosen values, for K = exp(−gamma_ · MMD²). MMD² is summed over channels.
+    bandwidth_ : float or None
+        The chosen SD of the ``rbf`` kernel, in Hz. None for the other kernels.
+    gamma_ : float
+        The chosen γ of K = exp(−gamma_ · MMD²). MMD² is summed over channels.
+    alpha_ : float
+        The chosen penalty.
+    n_features_in_ : int
+        The length of the second axis of ``X``.
+
+    References
+    ----------
+    .. [1] Jarne C, Griffin B, Vidaurre D (2024). Predicting subject traits from brain spectral signatures:
+       an application to brain ageing. Human Brain Mapping 45(18), e70096. doi:10.1002/hbm.70096
+
+    Examples
+    --------
+    The alpha peak slows by 0.03 Hz a year. Age is read from it, whatever the amplifier's gain:
+
+    >>> import numpy as np
+    >>> from eegspan import KMER
+    >>> rng = np.random.default_rng(0)
+    >>> age, hertz = rng.uniform(20, 80, 100), np.arange(1, 20, 0.5)
+    >>> peak = 11.5 - 0.03 * age[:, None]
+    >>> power = (1 / hertz + np.exp(-((hertz - peak) ** 2))) * rng.lognormal(size=(100, 1))
+    >>> kmer = KMER(hertz).fit(power[:80], age[:80])
+    >>> bool(np.abs(kmer.predict(power[80:]) - age[80:]).mean() < 1)
+    True
     """
 
     def __init__(
@@ -59,7 +87,21 @@ class KMER(RegressorMixin, BaseEstimator):
         self.kernel = kernel
 
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
-        """``groups``, such as each visit's person, stay whole in a number of folds, or go to a splitter."""
+        """Choose the kernel and the penalty by inner folds, and then fit on all rows.
+
+        Parameters
+        ----------
+        X : (participants, bins) or (participants, channels, bins)
+            Power, in any unit, and not its logarithm.
+        y : (participants,)
+            The target, such as age in years.
+        groups : (participants,), optional
+            Such as each visit's person. Groups stay whole if ``cv`` is a number, and else go to the splitter.
+
+        Returns
+        -------
+        self
+        """
         power, target = validate_data(
             self, X, y, allow_nd=True, y_numeric=True, dtype=np.float64, ensure_min_samples=2
         )
@@ -86,6 +128,18 @@ class KMER(RegressorMixin, BaseEstimator):
         return self
 
     def predict(self, X: ArrayLike) -> NDArray[np.float64]:
+        """Predict the target from spectra.
+
+        Parameters
+        ----------
+        X : (participants, bins) or (participants, channels, bins)
+            Power at the channels and frequencies of the fit.
+
+        Returns
+        -------
+        (participants,)
+            In the unit of ``y``.
+        """
         check_is_fitted(self)
         power = validate_data(self, X, allow_nd=True, dtype=np.float64, reset=False)
         if power.shape[1:] != self._shape:
