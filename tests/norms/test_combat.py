@@ -4,9 +4,9 @@ import pytest
 from neuroCombat import neuroCombat
 from scipy import stats
 
+from eegspan import ComBat
 from eegspan.errors import InputError
 from eegspan.io.store import read_state, write_state
-from eegspan.norms.combat import ComBat
 from eegspan.norms.site_anova import site_anova, site_f
 
 

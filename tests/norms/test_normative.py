@@ -8,12 +8,12 @@ import pytest
 from scipy import stats
 from scipy.special import ndtri
 
+from eegspan import NormativeModel
 from eegspan.errors import InputError
 from eegspan.io.store import read_state, write_state
 from eegspan.norms.combat import ComBat
 from eegspan.norms.distributions import BoxCoxT, LogitSinhArcsinh, SinhArcsinh
 from eegspan.norms.family_names import FAMILIES
-from eegspan.norms.normative import NormativeModel
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
