@@ -1,11 +1,12 @@
 PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
+ONE_THREAD := OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1
 
 # Every job is a new process, and would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run test lint format validate test-slurm
+.PHONY: install run test lint format validate identities test-slurm
 
 install: .venv/installed
 
@@ -26,7 +27,7 @@ run: .venv/installed
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/snakefmt --check Snakefile rules
+	$(BIN)/snakefmt --check Snakefile rules workflow/Snakefile
 	$(BIN)/mypy
 
 test: lint
@@ -34,12 +35,16 @@ test: lint
 
 # The error rate of every p, q, interval and verdict. It rewrites the table in docs/validation.md.
 validate: .venv/installed-dev
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 MKL_NUM_THREADS=1 PYTHONPATH=tests $(BIN)/python -m validation
+	$(ONE_THREAD) PYTHONPATH=tests $(BIN)/python -m validation
+
+# After a change to the source: records which methods still give the same numbers. See docs/architecture.md.
+identities: .venv/installed-dev
+	$(ONE_THREAD) PYTHONPATH=tests $(BIN)/python -m golden --why "$$WHY" --renew $(RENEW)
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
-	$(BIN)/snakefmt Snakefile rules
+	$(BIN)/snakefmt Snakefile rules workflow/Snakefile
 	$(BIN)/python -m eegspan.study.reference > config/README.md
 
 # Needs root, and Debian's slurm-wlm, munge and iproute2.

@@ -28,6 +28,7 @@ rule final_fit:
 
 
 use rule final_fit as final_fit_network with:
+    """The same for a network, which holds a GPU. Reads and writes what `final_fit` does."""
     wildcard_constraints:
         model=models_where(is_network=True),
     priority: 10

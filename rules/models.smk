@@ -32,6 +32,7 @@ rule fit:
 
 
 use rule fit as fit_network with:
+    """The same for a network, which holds a GPU. Reads and writes what `fit` does."""
     wildcard_constraints:
         model=models_where(is_network=True),
     # First in line, so that the other jobs fill the cores while the networks queue for the GPU.
@@ -73,6 +74,7 @@ rule predict:
 
 
 use rule predict as predict_network with:
+    """The same for a network, which holds a GPU. Reads and writes what `predict` does."""
     wildcard_constraints:
         model=models_where(is_network=True),
     threads: network_threads

@@ -8,7 +8,8 @@ import sys
 import time
 from pathlib import Path
 
-HOME = Path(workflow.basedir)
+# Not workflow.basedir, which is that of another Snakefile if this one is included or used as a module.
+HOME = Path(str(workflow.current_basedir)).parent
 
 # In a checkout, jobs run the source beside this Snakefile, whichever copy of eegspan is installed.
 if (HOME / "src" / "eegspan").is_dir():
@@ -38,8 +39,9 @@ def exit_on_input_error(function):
 def load_plan(_):
     settings = workflow.config_settings
     # The demo is loaded only when no study is given, since Snakemake would merge the two.
-    given = settings.configfiles or "datasets" in settings.config
-    files = [Path(file) for file in settings.configfiles] if given else [HOME / "config" / "config.yaml"]
+    named = settings.configfiles or workflow.configfiles
+    given = named or "datasets" in settings.config
+    files = [Path(file) for file in named] if given else [HOME / "config" / "config.yaml"]
     # Read again, since Snakemake's reader lets a repeated key win and takes the site NO for false.
     notices = []
     study = read_config(files, settings.config, notices)

@@ -139,11 +139,10 @@ def test_a_long_recording_is_never_copied_whole(name):
 
 def test_imports_stay_light():
     code = """
-import importlib, sys
-import eegspan.features.specs as specs, eegspan.simulate.options
+import sys
+import eegspan.simulate.options
 assert "numpy" not in sys.modules
-for module in specs.MODULES.values():
-    importlib.import_module(module)
+import eegspan.features.registry
 assert not {"scipy", "mne", "pandas"} & set(sys.modules)
 """
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0

@@ -35,8 +35,8 @@ def test_white_noise_has_a_rayleigh_envelope():
 
 
 def test_vectors_are_named_logarithms_and_the_nyquist_frequency_is_respected():
-    found = compute_array(
-        recording_of([[1], [100]] * tones([12], 10, 64), 64), "scattering", ScatteringOptions()
+    found = ARRAY_INPUTS["scattering"].compute(
+        recording_of([[1], [100]] * tones([12], 10, 64), 64), ScatteringOptions()
     )
     assert ["above 24 Hz" in notice for notice in found.notices] == [True]
     names, (vector,) = (

@@ -7,7 +7,8 @@ from eegspan import mif
 from eegspan.errors import InputError, UnusableRecording
 from eegspan.features.bands import CANONICAL_BANDS
 from eegspan.features.registry import WINDOW_INPUTS
-from eegspan.features.windows import WindowSpec, compute_windows
+from eegspan.features.windows import WindowSpec
+from eegspan.jobs.features import compute_windows
 
 
 def windows_of(recording, signal="broadband", sfreq=128, seconds=4, standardize=False):

@@ -7,13 +7,15 @@ import numpy as np
 import pytest
 
 from eegspan.features.registry import ARRAY_INPUTS
+from eegspan.identity.methods import FITTING, model_method
+from eegspan.identity.source import file_of
 from eegspan.models.registry import MODELS, model_class
-from eegspan.plan.code import imported_by
 
 
 def test_reading_a_study_imports_nothing_heavy():
     code = (
         "import sys, eegspan, eegspan.cli; from eegspan.plan.study_plan import Plan;"
+        "import eegspan.outputs.snakemake_report, eegspan.outputs.keys, eegspan.topics.toy_events;"
         "from eegspan.models.registry import MODELS, model_class; [model_class(name) for name in MODELS];"
         "print({'torch', 'sklearn', 'scipy', 'pandas', 'mne', 'matplotlib'} & set(sys.modules))"
     )
@@ -22,11 +24,10 @@ def test_reading_a_study_imports_nothing_heavy():
 
 @pytest.mark.parametrize("name", MODELS)
 def test_a_models_code_holds_no_other_model_and_no_report(name):
-    modules = imported_by([model_class(name).__module__, "eegspan.models.fitting"])
-    assert modules & {model_class(other).__module__ for other in MODELS} == {model_class(name).__module__}
-    assert not any(
-        module.startswith(("eegspan.report", "eegspan.study", "eegspan.evaluation")) for module in modules
-    )
+    files = {*model_method(name, model_class(name)).files, *FITTING.files}
+    own = {other: file_of(model_class(other).__module__) for other in MODELS}
+    assert files & {*own.values()} == {own[name]}
+    assert not any(file.startswith(("report/", "study/", "evaluation/", "topics/")) for file in files)
 
 
 def test_vectors_are_named_for_what_they_hold():

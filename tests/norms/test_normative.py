@@ -13,7 +13,7 @@ from eegspan.errors import InputError
 from eegspan.io.store import read_state, write_state
 from eegspan.norms.combat import ComBat
 from eegspan.norms.distributions import BoxCoxT, LogitSinhArcsinh, SinhArcsinh
-from eegspan.norms.family_names import FAMILIES
+from eegspan.norms.options import FAMILIES
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 

@@ -4,9 +4,9 @@ import tomllib
 import yaml
 from support.studies import CHECKOUT
 
-from eegspan.features.registry import ARRAY_INPUTS, WINDOW_INPUTS
-from eegspan.models.registry import MODELS
-from eegspan.norms.family_names import FAMILIES
+from eegspan.features.registry import INPUTS
+from eegspan.models.registry import MODELS, model_class
+from eegspan.norms.options import FAMILIES
 from eegspan.preprocess.recipes import RECIPES
 from eegspan.publishing import wording
 from eegspan.publishing.anonymous import WITHHELD, without_paths
@@ -16,11 +16,9 @@ from eegspan.publishing.documents import bibliography
 def test_every_choice_has_words_and_every_source_an_entry():
     sentences = [wording.recipe_words(recipe()) for recipe in RECIPES.values()]
     sentences += [wording.FAMILIES[family] for family in FAMILIES]
-    for name in (*ARRAY_INPUTS, *WINDOW_INPUTS):
-        sentences.append(wording.input_words(name))
-        assert sentences[-1].text != name
-    assert set(wording.MODEL_SOURCES) <= set(MODELS)
-    sentences += [("", keys) for keys in (*wording.MODEL_SOURCES.values(), wording.LIBRARY_SOURCES.values())]
+    sentences += [(item.words, item.cites) for item in INPUTS.values()]
+    sentences += [("", model_class(name).cites) for name in MODELS]
+    sentences.append(("", wording.LIBRARY_SOURCES.values()))
     cited = {key for _, keys in sentences for key in keys}
     assert set(re.findall(r"@\w+\{(\w+),", bibliography({"": sentences}))) == cited
 

@@ -6,9 +6,9 @@ import pytest
 from support.cohorts import write_feature_table
 from support.studies import ran_since, run_jobs, set_cell, stamps
 
+from eegspan.identity.methods import FITTING
 from eegspan.io.store import read_json, read_state
 from eegspan.models.registry import MODELS
-from eegspan.plan.code import imported_by
 from eegspan.plan.study_plan import Plan
 from eegspan.study.model_choice import choose_model
 
@@ -62,7 +62,7 @@ def test_low_rank_kernels_ask_for_less_memory_than_exact_ones(tmp_path):
 
 
 def test_planning_is_no_part_of_a_fits_source():
-    assert "eegspan.plan.analysis" not in imported_by(["eegspan.jobs.fit"], ("eegspan.plan.study_plan",))
+    assert "jobs/fit.py" in FITTING.files and "plan/analysis.py" not in FITTING.files
 
 
 @pytest.mark.parametrize("name", MODELS)

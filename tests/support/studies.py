@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import shutil
 import subprocess
 import sys
 from contextlib import chdir
@@ -21,6 +22,14 @@ CHECKOUT = Path(__file__).parents[2]
 
 def write_study(folder, config):
     (folder / "study.yaml").write_text(yaml.safe_dump(config, sort_keys=False))
+
+
+def copy_checkout(folder):
+    """The workflow and its source, with new dates."""
+    for name in ("src", "rules", "workflow", "profiles"):
+        shutil.copytree(CHECKOUT / name, folder / name, copy_function=shutil.copyfile)
+    shutil.copyfile(CHECKOUT / "Snakefile", folder / "Snakefile")
+    return folder
 
 
 def snakemake_command(*flags, checkout=CHECKOUT, cores=2):
@@ -50,42 +59,42 @@ def run_jobs(folder, config, report=False, final=False):
     ``final`` adds the final fits to the tables, and ``report`` does everything.
     """
 
-    def do(job, *wildcards, marker=None, step="run"):
+    def do(job, *arguments, marker=None, step="run"):
         if marker is None or not Path(marker).exists():
             key = [Path(marker).stem] if marker else []
-            getattr(import_module(f"eegspan.jobs.{job}"), step)(plan, *wildcards, *key)
+            getattr(import_module(f"eegspan.jobs.{job}"), step)(*arguments, *key)
 
     with chdir(folder):
         plan = Plan(json.loads(json.dumps(config, default=str)))
         for name, key in plan.simulations.items():
-            do("simulate", name, marker=plan.layout.simulation(name).marker(key))
+            do("simulate", plan, name, marker=plan.layout.simulation(name).marker(key))
         for data, recipe, recording in plan.recording_work():
-            do("preprocess", recipe, data.name, recording, marker=data.cleaning_marker(recipe, recording))
-            do("features", recipe, data.name, recording, marker=data.features_marker(recipe, recording))
-        do("cohort", marker=plan.layout.cohort().marker(plan.cohort_key))
-        do("summary", marker=plan.layout.summary().marker(summary_key(plan)))
+            do("preprocess", data, recipe, recording, marker=data.cleaning_marker(recipe, recording))
+            do("features", data, recipe, recording, marker=data.features_marker(recipe, recording))
+        do("cohort.gather", plan, marker=plan.layout.cohort().marker(plan.cohort_key))
+        do("summary", plan, marker=plan.layout.summary().marker(summary_key(plan)))
         for name in plan.study.norms:
-            do("norm", name, marker=plan.norm_marker(name))
+            do("norm", plan, name, marker=plan.norm_marker(name))
             for job in ["norm_tables", "norm_figures"][: 1 + report]:
-                do(job, name)
+                do(job, plan, name)
         for name, models in plan.models.items():
             for model, predicted in zip(models, plan.prediction_markers(name), strict=True):
                 for split, fitted in zip(
                     plan.analysis(name).splits.all(), plan.fit_markers(name, model), strict=True
                 ):
-                    do("fit", name, model, *split, marker=fitted)
-                do("predict", name, model, marker=predicted)
+                    do("fit", plan, name, model, *split, marker=fitted)
+                do("predict", plan, name, model, marker=predicted)
             for job in ["analysis_tables", "analysis_figures"][: 1 + report]:
-                do(job, name)
+                do(job, plan, name)
         if final or report:
             for name, models in plan.models.items():
                 for model in models:
-                    do("fit", name, model, marker=plan.final_marker(name, model), step="run_final")
-            do("catalogue", marker=plan.layout.final().marker(catalogue_key(plan)))
+                    do("fit", plan, name, model, marker=plan.final_marker(name, model), step="run_final")
+            do("catalogue", plan, marker=plan.layout.final().marker(catalogue_key(plan)))
         for topic, name in topics_of(plan) if report else ():
-            do("topic", topic.name, name)
-        for job in ["quality_table", "quality_figure", "report"][: 1 + 2 * report]:
-            do(job)
+            do("topic", plan, topic.name, name)
+        for job in ["quality_table", "quality_figure", "report.write"][: 1 + 2 * report]:
+            do(job, plan)
         return plan.layout.root.resolve()
 
 
@@ -134,3 +143,13 @@ def set_cell(path, participant, column, value):
         frame.loc[participant, column] = str(value)
 
     edit_table(path, change)
+
+
+def assert_has_columns_of_10f5331(results, study):
+    """Every table, column and figure that the study had then. The columns keep their order."""
+    had = json.loads((CHECKOUT / "tests" / "upgrade" / "release_10f5331" / "outputs.json").read_text())[study]
+    for name, columns in had.items():
+        assert (results / name).is_file(), name
+        if columns:
+            header = (results / name).read_text().partition("\n")[0].split("\t")
+            assert [column for column in header if column in columns.split()] == columns.split(), name

@@ -8,12 +8,14 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
-from eegspan.jobs import analysis_tables, cohort, fit, norm, predict, topic
+from eegspan.jobs import analysis_tables, fit, norm, predict, topic
+from eegspan.jobs.cohort import gather
 from eegspan.models.registry import MODELS
 from eegspan.models.ridge import Ridge
 from eegspan.plan.study_plan import Plan
 from eegspan.report import tables
 from eegspan.results import fits as stored_fits
+from eegspan.topics.registry import TOPICS
 from validation.cohorts import N_FEATURES
 
 PAIR = ("odd", "even")
@@ -21,7 +23,6 @@ PAIR = ("odd", "even")
 
 
 class Even(Ridge):
-    __module__ = Ridge.__module__  # whose source a fit's key digests
     first = 0
 
     def encode(self, encoder, sample):
@@ -30,7 +31,6 @@ class Even(Ridge):
 
 
 class Odd(Even):
-    __module__ = Ridge.__module__
     first = 1
 
 
@@ -48,7 +48,7 @@ def run_study(scenario, people, x, seed, folder):
             people[["participant_id"]].assign(fold=folds).to_csv(folder / "folds.csv", index=False)
             config["analyses"]["it"]["cv"] = {"assignments": str(folder / "folds.csv")}
     plan = Plan(config)
-    cohort.run(plan, plan.cohort_key)
+    gather.run(plan, plan.cohort_key)
     if scenario.visits > 1:
         plan = _with_visits(Plan(config))
     _fit_all(plan)
@@ -113,7 +113,7 @@ def shortcuts(topics):
         for module in (fit, predict):
             stack.enter_context(patch.object(module, "write_state", keep))
         stack.enter_context(patch.object(stored_fits, "read_state", lambda path: states[str(path)]))
-        modules = [import_module(f"eegspan.jobs.topics.{name}") for name in topics]
+        modules = [import_module(TOPICS[name].job) for name in topics]
         skipped = [(module, name) for module in modules for name in vars(module) if name.startswith("draw_")]
         skipped += [(tables, name) for name in vars(tables) if name.endswith(("_layout", "_beside"))]
         for module, name in skipped:

@@ -5,7 +5,6 @@ from contextlib import chdir
 import numpy as np
 import pandas as pd
 import pytest
-from eegspan.jobs.topics import permutations
 from sklearn.metrics import confusion_matrix
 from support.cohorts import write_feature_table
 from support.studies import edit_table, metric, run_jobs, table
@@ -14,6 +13,7 @@ from eegspan.jobs import topic
 from eegspan.models import fitting
 from eegspan.models.shared import linear
 from eegspan.plan.study_plan import Plan
+from eegspan.topics.permutations import job as permutations
 from eegspan.topics.permutations import permuted_models
 
 

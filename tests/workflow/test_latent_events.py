@@ -5,19 +5,18 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from eegspan.jobs.topics import latent_events
 from support.cohorts import simulate_bids
 from support.studies import run_jobs, set_cell, table
 
-from eegspan.jobs import topic, toy_fit, toy_summary
-from eegspan.models.lerd import toy_training
-from eegspan.plan import toy_events as toy
+from eegspan.jobs import topic
 from eegspan.plan.study_plan import Plan
 from eegspan.results.fits import read_fit
-from eegspan.simulate import toy_events
+from eegspan.topics import toy_events as toy
+from eegspan.topics.latent_events import job as latent_events
 from eegspan.topics.latent_events.groups import GroupEvents, edge_table, graph_table, rate_table
 from eegspan.topics.latent_events.readout import read_out
 from eegspan.topics.registry import TOPICS
+from eegspan.topics.toy_events import fit, sequences, summary, training
 from eegspan.topics.toy_events.scores import score_times
 
 MODELS = {"lerd": {"epochs": 1, "windows_per_epoch": 2}}
@@ -105,7 +104,7 @@ def test_event_times_are_scored_as_by_hand():
 
 
 def test_the_toy_data_follow_the_appendix():
-    splits = toy_events.toy_splits((10, 15), seed=0)
+    splits = sequences.toy_splits((10, 15), seed=0)
     assert [split.values.shape for split in splits] == [(7500, 20), (1250, 20), (1250, 20)]
     assert len(np.unique(np.concatenate([split.rates for split in splits]))) == 200
     times, values, rates = splits[0]
@@ -116,13 +115,13 @@ def test_the_toy_data_follow_the_appendix():
 
 
 def test_the_toy_benchmark_runs(lab, monkeypatch):
-    monkeypatch.setattr(toy_events, "RATES_PER_SPLIT", (1, 1, 4))
-    monkeypatch.setattr(toy_training, "EPOCHS", 1)
+    monkeypatch.setattr(sequences, "RATES_PER_SPLIT", (1, 1, 4))
+    monkeypatch.setattr(training, "EPOCHS", 1)
     for other in ("10-15", "15-20"):
         monkeypatch.delitem(toy.BANDS, other)
     plan = Plan(STUDY)
-    toy_fit.run(plan, "5-10", key := toy.band_key(plan, "5-10"))
-    toy_summary.run(plan, toy.summary_key(plan))
+    fit.run(plan, "5-10", key := toy.band_key(plan, "5-10"))
+    summary.run(plan, toy.summary_key(plan))
     assert Path(toy.band_output(plan, "5-10").marker(key)).exists()
     assert all(path.stat().st_size for path in toy.summary_files(plan))
     assert key != toy.band_key(Plan({**STUDY, "seed": 1}), "5-10")

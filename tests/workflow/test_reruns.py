@@ -10,6 +10,7 @@ from support.cohorts import recording_of, reverse_in_time, simulate_bids
 from support.studies import (
     CHECKOUT,
     announced_fits,
+    copy_checkout,
     edit_table,
     ran_since,
     run_jobs,
@@ -67,10 +68,7 @@ class Project:
         return ran
 
     def use_own_checkout(self):
-        self.checkout = self.folder / "checkout"
-        for name in ("src", "rules", "workflow", "profiles"):
-            shutil.copytree(CHECKOUT / name, self.checkout / name, copy_function=shutil.copyfile)
-        shutil.copyfile(CHECKOUT / "Snakefile", self.checkout / "Snakefile")
+        self.checkout = copy_checkout(self.folder / "checkout")
 
     def edit_source(self, module, old, new):
         self.use_own_checkout()

@@ -5,16 +5,16 @@ from contextlib import chdir
 
 import numpy as np
 import pytest
-from eegspan.jobs.topics import consistency
-from eegspan.plan.topics import traits
 from support.cohorts import recording_of, reverse_in_time, simulate_bids, write_feature_table
 from support.studies import run_jobs, stamps, table
 
 from eegspan.errors import UnusableRecording
+from eegspan.features.connectivity import Connectivity
 from eegspan.jobs import topic
 from eegspan.plan.study_plan import Plan
 from eegspan.recording import Recording
 from eegspan.simulate.people import TRAIT_EDGES
+from eegspan.topics.registry import TOPICS
 from eegspan.topics.reliability.consistency import segments
 from eegspan.topics.reliability.measurements import Measurement, predict_measurements
 
@@ -22,12 +22,15 @@ RETESTED = [f"sub-{index:03}" for index in range(5, 13)]
 NET = {"model": "elastic_net", "select": True}
 
 
+OF_TRAITS = ("selection", "extremes", "ranks_against_raw", "consistency", "retest")
+
+
 def run_topics(folder, config):
     """The names of those that applied."""
     run_jobs(folder, config)
     with chdir(folder):
         plan = Plan(config)
-        applied = [each for each in traits.TOPICS if each.applies(plan, "a")]
+        applied = [each for each in map(TOPICS.get, OF_TRAITS) if each.applies(plan, "a")]
         for each in applied:
             topic.run(plan, each.name, "a")
             assert all(path.exists() for path in each.files(plan.layout, "a"))
@@ -97,7 +100,7 @@ def test_people_whose_segments_are_unusable_are_named_in_every_run(cohort, tmp_p
 
     shutil.copytree(cohort[0], tmp_path / "copy")
     shutil.rmtree(tmp_path / "copy" / "results" / ".state" / "topics")
-    monkeypatch.setattr(consistency, "compute_array", refuse)
+    monkeypatch.setattr(Connectivity, "compute", refuse)
     monkeypatch.chdir(tmp_path / "copy")
     with caplog.at_level("INFO"):
         for _ in range(2):
@@ -111,7 +114,7 @@ def test_occasions_are_predicted_by_the_fit_that_held_the_person_out(cohort):
     rows = table(folder / "results", "a_predictions").pivot(index="participant_id", columns="model")
     with chdir(folder):
         own = (plan := Plan(config)).analysis("a")
-        (model,) = traits.selecting_models(plan, "a")
+        (model,) = plan.analysis("a").selecting_models
         people = [
             [Measurement(row, own.sample(model, [row]).values[0])] for row in own.included.training_rows
         ]

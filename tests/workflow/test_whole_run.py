@@ -6,6 +6,8 @@ import subprocess
 import sys
 
 import pytest
+import yaml
+from support.cohorts import write_feature_table
 from support.studies import CHECKOUT, announced_fits, run_jobs, snakemake, table, table_bytes, write_study
 
 from eegspan.io.store import FORMAT_VERSION
@@ -127,6 +129,21 @@ def test_the_demo_is_the_default_and_is_not_merged_into_a_study(tmp_path):
     assert "Simulate the data set" in subprocess.check_output(command, cwd=tmp_path, text=True)
     write_study(tmp_path, {"results": "results", "datasets": STUDY["datasets"]})
     assert "needs `norms` or `analyses`" in snakemake(tmp_path, ok=False)
+
+
+def test_the_catalogs_way_of_using_it_as_a_module(tmp_path):
+    catalog = yaml.safe_load((CHECKOUT / ".snakemake-workflow-catalog.yml").read_text())
+    write_feature_table(tmp_path / "table.tsv")
+    write_study(tmp_path, {"results": "r", "datasets": {"t": {"features": "table.tsv"}}, "norms": {"n": {}}})
+    module = (
+        f"module eegspan:\n    snakefile: {str(CHECKOUT / 'workflow' / 'Snakefile')!r}\n    config: config"
+    )
+    (tmp_path / "Snakefile").write_text(f'configfile: "study.yaml"\n{module}\nuse rule * from eegspan\n')
+    flags = catalog["usage"]["mandatory-flags"]["flags"].split()
+    command = [sys.executable, "-m", "snakemake", "r/tables/n_z.tsv", "--cores", "2", *flags]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr[-4000:]
+    assert len(table(tmp_path / "r", "n_z")) == 40
 
 
 def test_a_mistyped_key_stops_before_any_job(tmp_path):

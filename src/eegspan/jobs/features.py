@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from eegspan.digest import array_digest, digest
 from eegspan.errors import InputError, UnusableRecording
 from eegspan.features.registry import ARRAY_INPUTS, WINDOW_INPUTS, FeatureOptions
+from eegspan.features.windows import Windows, WindowSpec
 from eegspan.io.atomic import write_array
 from eegspan.io.derivative import derivative_path, read_derivative
 from eegspan.io.store import State
@@ -65,7 +66,12 @@ def _compute(
             array = ARRAY_INPUTS[item.name].compute(signal, getattr(options, item.name))
             yield item, array.values, {"axes": array.axes, "notices": array.notices}
     windowed = {item.window: item for item in inputs if item.window}
-    for kind in dict.fromkeys(type(WINDOW_INPUTS[spec.signal]) for spec in windowed):
-        specs = [spec for spec in windowed if type(WINDOW_INPUTS[spec.signal]) is kind]
-        for spec, windows in kind.compute(signal, specs):
-            yield windowed[spec], windows, {"axes": {"channel": list(signal.channels)}, "notices": []}
+    for spec, windows in compute_windows(signal, list(windowed)):
+        yield windowed[spec], windows, {"axes": {"channel": list(signal.channels)}, "notices": []}
+
+
+def compute_windows(recording: Recording, specs: Sequence[WindowSpec]) -> Windows:
+    """Each distinct spec once. Those of one class of input go together."""
+    kinds = {spec: type(WINDOW_INPUTS[spec.signal]) for spec in specs}
+    for kind in dict.fromkeys(kinds.values()):
+        yield from kind.compute(recording, [spec for spec in kinds if kinds[spec] is kind])

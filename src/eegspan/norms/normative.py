@@ -14,9 +14,9 @@ from eegspan.norms.age_basis import design_matrix, spline_table_and_penalty
 from eegspan.norms.covariates import Covariates, Term, add_notice, encode, learn_terms
 from eegspan.norms.distributions import Distribution
 from eegspan.norms.families import FamilyFitter, FittedFamily
-from eegspan.norms.family_names import FAMILIES
 from eegspan.norms.gam import has_room_for_covariates
 from eegspan.norms.inputs import Floats, as_features, as_numbers, observed_together
+from eegspan.norms.options import FAMILIES
 
 Z_LIMIT = 8.0
 """z is clipped here, about where a quantile rank rounds to 1."""

@@ -4,6 +4,7 @@ from dataclasses import dataclass, fields
 
 PROTECTED = ("age", "sex")
 """The covariates whose effects ComBat always keeps."""
+FAMILIES = ("gam", "bct", "shash", "logit_shash", "auto")
 
 
 @dataclass(frozen=True)

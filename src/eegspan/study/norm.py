@@ -5,8 +5,7 @@ from typing import Self
 from pydantic import Field, field_validator, model_validator
 
 from eegspan.errors import suggest
-from eegspan.norms.family_names import FAMILIES
-from eegspan.norms.options import AdjustmentOptions
+from eegspan.norms.options import FAMILIES, AdjustmentOptions
 from eegspan.study.values import Columns, Filter, Section, Text, Texts
 
 MOST_CHARTS = 12

@@ -3,11 +3,17 @@ from pydantic import ValidationError
 
 from eegspan.features.registry import ARRAY_INPUTS, WINDOW_INPUTS, FeatureOptions
 from eegspan.features.windows import WindowSpec
+from eegspan.models.external.estimator import ExternalEstimator
+from eegspan.models.registry import model_class
+from eegspan.study.datasets import RecordedData
+from eegspan.study.specs import NORM_INPUTS
 
 
-def test_every_input_has_a_module_and_every_array_its_options():
-    assert set(MODULES) == {*ARRAY_INPUTS, *WINDOW_INPUTS}
-    assert tuple(FeatureOptions.model_fields) == ARRAY_INPUTS
+def test_every_list_of_inputs_follows_from_the_declarations():
+    assert (*FeatureOptions.model_fields, *WINDOW_INPUTS) == RecordedData.inputs
+    takers = [NORM_INPUTS, ExternalEstimator.inputs]
+    takers += [model_class(name).inputs for name in ("ridge", "krr", "svr", "elastic_net", "ncv")]
+    assert all(sorted(inputs) == sorted(ARRAY_INPUTS) for inputs in takers)
 
 
 def test_names_mean_that_inputs_own_bands_and_survive_storage():
@@ -40,7 +46,5 @@ def test_bad_options_are_named(given, message):
 
 
 def test_bad_windows_are_named():
-    with pytest.raises(ValidationError, match="unknown signal"):
-        WindowSpec(signal="mimf7", sfreq=128, seconds=4)
     with pytest.raises(ValidationError, match="fewer than 4 samples"):
         WindowSpec(signal="alpha", sfreq=128, seconds=0.01)

@@ -6,14 +6,16 @@ from types import SimpleNamespace
 import numpy as np
 import pandas as pd
 import pytest
-from eegspan.jobs.topics import modes, prototypes
 from support.cohorts import simulate_bids, write_feature_table
 from support.studies import run_jobs, set_cell, table
 
-from eegspan.jobs import cohort, topic
+from eegspan.jobs import topic
+from eegspan.jobs.cohort import gather
 from eegspan.plan.study_plan import Plan
 from eegspan.results.groups import scores_by_person
 from eegspan.study.visits import Visit
+from eegspan.topics.modes import job as modes
+from eegspan.topics.prototypes import job as prototypes
 from eegspan.topics.prototypes.figures import Trajectory, in_plane
 from eegspan.topics.prototypes.matched_fits import matched_fits
 from eegspan.topics.registry import TOPICS
@@ -143,7 +145,7 @@ def test_patients_are_scored_by_the_same_fits_as_controls(tmp_path, monkeypatch,
     }
     monkeypatch.chdir(tmp_path)
     plan = Plan(study)
-    cohort.run(plan, plan.cohort_key)
+    gather.run(plan, plan.cohort_key)
     own = plan.analysis("age")
     patterns = {"control": set(), "patient": set()}
     for row, fits in matched_fits(own, seed=0).items():

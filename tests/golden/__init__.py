@@ -1,0 +1,1 @@
+"""The golden numbers of every method, which tie its identity to what it computes."""

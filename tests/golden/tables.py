@@ -1,0 +1,108 @@
+"""Golden cases of the last steps, from one small study that gets every table and figure."""
+
+import json
+import re
+from contextlib import chdir
+from functools import cache, partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+from support.every_topic import write_every_topic
+from support.studies import run_jobs
+
+from eegspan.identity.methods import COHORT, NORM_SCORES, TABLES
+from eegspan.io.store import read_json, read_state
+from eegspan.jobs import versions
+from eegspan.plan.study_plan import Plan
+from eegspan.topics import toy_events
+from eegspan.topics.registry import TOPICS, topics_of
+from eegspan.topics.toy_events import fit, scores, sequences, training
+from golden.numbers import SINGLE, exactly, summary
+
+# The others have networks, or selection, whose own changes must not count as the tables'.
+_MAIN = ("age", "diagnosis", "charts", "qc")
+_OF_TOPICS = {suffix for topic in TOPICS.values() for suffix in (*topic.tables, *topic.long_tables)}
+
+
+def cases():
+    yield COHORT, _cohort
+    yield NORM_SCORES, _norm_scores
+    yield TABLES, _tables
+    for topic in TOPICS.values():
+        yield topic.method, partial(_topic, topic)
+    yield toy_events.TRAINING, _toy_training
+    yield toy_events.SCORES, _toy_scores
+
+
+@cache
+def every_topic():
+    """The results folder, the first analysis or norm of each topic, and what keeps the folder alive."""
+    scratch = TemporaryDirectory(prefix="eegspan-")
+    study = write_every_topic(folder := Path(scratch.name))
+    # The report names the libraries that this process happens to have loaded.
+    with patch.dict(versions._LIBRARIES, clear=True):
+        results = run_jobs(folder, study, report=True)
+    with chdir(folder):
+        return results, {topic.name: name for topic, name in reversed(topics_of(Plan(study)))}, scratch
+
+
+def _numbers(path):
+    values = pd.read_csv(path, sep="\t", na_values="n/a").select_dtypes("number").to_numpy(float)
+    return summary(np.arcsinh(values), SINGLE)
+
+
+def _words(text):
+    """Numbers are left out, as are the images within a page."""
+    text = re.sub(r'"data:[^"]*"|\w*\d\w*', " ", text)
+    return exactly(sorted(set(re.findall(r"[^\W_]+", text))))
+
+
+def _cohort(folder):
+    root = every_topic()[0] / "cohort"
+    index = read_json(root / "index.json")
+    stacks = {path.name: summary(np.fromfile(path), SINGLE) for path in sorted(root.glob("*.f8"))}
+    return stacks | {part: exactly(index[part]) for part in ("visits", "copies", "axes")}
+
+
+def _norm_scores(folder):
+    stored = read_state(every_topic()[0] / "norms" / "charts" / "scores.json")
+    return {name: summary(values, SINGLE) for name, values in stored.items()}
+
+
+def _tables(folder):
+    results, found = every_topic()[0], {}
+    for path in sorted((results / "tables").iterdir()):
+        owner, _, suffix = path.stem.partition("_")
+        if path.suffix == ".tsv" and owner in _MAIN and suffix not in _OF_TOPICS:
+            found[path.name] = _numbers(path)
+        found[f"words of {path.name}"] = _words(path.read_text())
+    for path in sorted((results / "figures").glob("*.svg")):
+        labels = re.findall(r"<(?:text|tspan)[^>]*>([^<]*)|<!--(.*?)-->", path.read_text())
+        found[f"words of {path.name}"] = _words(" ".join(map(" ".join, labels)))
+    methods = json.dumps(read_json(results / "publication.json")["methods"])
+    found["words of the methods"] = _words(methods)
+    return found | {"words of the report": _words((results / "report.html").read_text())}
+
+
+def _topic(topic, folder):
+    results, owners, _ = every_topic()
+    assert topic.name in owners, f"Give {topic.name} something to apply to in tests/support/every_topic.py"
+    suffixes = [*topic.tables, *topic.long_tables]
+    return {own: _numbers(results / "tables" / f"{owners[topic.name]}_{own}.tsv") for own in suffixes}
+
+
+def _toy_training(folder):
+    plan = Plan({"results": str(folder), "datasets": {"it": {"simulate": {}}}, "norms": {"any": {}}})
+    full = exactly([sequences.RATES_PER_SPLIT, training.EPOCHS])
+    with patch.object(sequences, "RATES_PER_SPLIT", (3, 1, 1)), patch.object(training, "EPOCHS", 1):
+        fit.run(plan, "5-10", toy_events.band_key(plan, "5-10"))
+    stored = read_state(toy_events.band_output(plan, "5-10").folder / "times.json")
+    return {"size": full} | {name: summary(times, SINGLE) for name, times in stored["times"].items()}
+
+
+def _toy_scores(folder):
+    inferred, true = np.random.default_rng(0).exponential(0.1, (2, 30, 20)).cumsum(axis=-1)
+    return {"scores": summary(scores.score_times(inferred, true))}
