@@ -45,7 +45,7 @@ def test_covariance_is_that_of_the_mixing():
     np.testing.assert_allclose(covariance.values[0] * 64 / 17, mixing @ mixing.T, atol=0.05)
 
 
-@pytest.mark.parametrize("name", ARRAY_INPUTS)
+@pytest.mark.parametrize("name", FeatureOptions.model_fields)
 def test_axes_label_the_values_and_unusable_samples_do_not_count(name):
     x = noise(3, 20, 128)
     clean = compute(recording_of(x, 128, bad=[(900, 1200)]), name)
@@ -56,7 +56,7 @@ def test_axes_label_the_values_and_unusable_samples_do_not_count(name):
     np.testing.assert_array_equal(compute(recording_of(x, 128, bad=[(900, 1200)]), name).values, clean.values)
 
 
-@pytest.mark.parametrize("name", ARRAY_INPUTS)
+@pytest.mark.parametrize("name", FeatureOptions.model_fields)
 def test_nothing_crosses_a_cut(name):
     first, second = noise(3, 7, 128), noise(3, 12, 128, seed=1)
     forward = recording_of(np.hstack([first, second + 500]), 128, cuts=[7 * 128])
@@ -96,7 +96,7 @@ def test_what_is_asked_for_above_nyquist_is_an_error(name, options):
         compute(recording_of(noise(2, 10, 64), 64), name, **options)
 
 
-@pytest.mark.parametrize("name", ARRAY_INPUTS)
+@pytest.mark.parametrize("name", FeatureOptions.model_fields)
 def test_short_stretches_are_noticed_and_too_little_signal_is_unusable(name):
     x = noise(2, 20, 128)
     assert "shorter than 2 s" in compute(recording_of(x, 128, cuts=range(128, 1280, 128)), name).notices[0]

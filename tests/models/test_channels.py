@@ -12,14 +12,14 @@ from sklearn.linear_model import Ridge
 from support.studies import metric, run_jobs, table
 
 from eegspan.errors import InputError
-from eegspan.jobs import extra
+from eegspan.jobs import topic
 from eegspan.models.fitting import fit_model
 from eegspan.models.registry import model_class
 from eegspan.models.sample import Sample
 from eegspan.models.shared.channel_model import single_channels
 from eegspan.plan.study_plan import Plan
 from eegspan.topics.channels.job import level_floors, level_scores
-from eegspan.topics.registry import EXTRAS
+from eegspan.topics.registry import TOPICS
 
 CHANNELS = ["O1", "Cz", "Fz"]
 HERTZ = 0.390625 * np.arange(1, 60)
@@ -119,8 +119,8 @@ def run(folder, channels, analyses):
     with chdir(folder):
         plan = Plan(config)
         for name in analyses:
-            if EXTRAS["channels"].applies(plan, name):
-                extra.run(plan, "channels", name)
+            if TOPICS["channels"].applies(plan, name):
+                topic.run(plan, "channels", name)
     return results
 
 

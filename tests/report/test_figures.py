@@ -10,12 +10,12 @@ from support.results import make_norm, make_predictions, make_quality
 
 from eegspan.evaluation.metrics import metrics_table
 from eegspan.evaluation.predictions import held_out
+from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.report.figures.analysis import confusion_counts, draw_predictions, draw_scores
 from eegspan.report.figures.canvas import wrap
 from eegspan.report.figures.group import draw_violins
 from eegspan.report.figures.norm import draw_centiles, draw_deviations
 from eegspan.report.figures.quality import draw_quality
-from eegspan.report.figures.quantities import quantity
 from eegspan.report.formats import FORMATS
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -127,4 +127,4 @@ def test_gaps_stand_in_their_models_column_on_one_scale(tmp_path, monkeypatch):
     ],
 )
 def test_a_unit_is_given_only_where_it_is_known(name, feature, as_powers, recorded, expected):
-    assert quantity(name, feature, as_powers, recorded) == expected
+    assert ARRAY_INPUTS[name].axis_label(feature, as_powers, recorded) == expected

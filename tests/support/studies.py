@@ -98,11 +98,11 @@ def run_jobs(folder, config, report=False, final=False):
         return plan.layout.root.resolve()
 
 
-def run_jobs_with_source(folder, config, checkout):
+def run_jobs_with_source(folder, config, checkout, report=False):
     """``run_jobs`` in a process of its own, on the source of another checkout."""
-    code = "import json, sys; from support.studies import run_jobs; run_jobs('.', json.loads(sys.argv[1]))"
+    code = "import json, sys; from support.studies import run_jobs; run_jobs('.', *json.loads(sys.argv[1]))"
     path = os.pathsep.join([str(checkout / "src"), str(CHECKOUT / "tests")])
-    command = [sys.executable, "-c", code, json.dumps(config)]
+    command = [sys.executable, "-c", code, json.dumps([config, report])]
     subprocess.run(command, cwd=folder, env={**os.environ, "PYTHONPATH": path}, check=True)
     return folder / config["results"]
 
@@ -148,8 +148,8 @@ def set_cell(path, participant, column, value):
 def assert_has_columns_of_10f5331(results, study):
     """Every table, column and figure that the study had then. The columns keep their order."""
     had = json.loads((CHECKOUT / "tests" / "upgrade" / "release_10f5331" / "outputs.json").read_text())[study]
-    for name, columns in had.items():
+    for name, line in had.items():
         assert (results / name).is_file(), name
-        if columns:
+        if columns := line and line.split("\t"):
             header = (results / name).read_text().partition("\n")[0].split("\t")
-            assert [column for column in header if column in columns.split()] == columns.split(), name
+            assert [column for column in header if column in columns] == columns, name

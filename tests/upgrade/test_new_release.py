@@ -10,7 +10,16 @@ from unittest.mock import patch
 
 import pytest
 from support.cohorts import simulate_bids, write_feature_table
-from support.studies import CHECKOUT, announced_fits, copy_checkout, run_jobs, snakemake, write_study
+from support.studies import (
+    CHECKOUT,
+    announced_fits,
+    copy_checkout,
+    run_jobs,
+    run_jobs_with_source,
+    snakemake,
+    table,
+    write_study,
+)
 
 from eegspan.jobs.cohort import gather
 from eegspan.plan import keys, recordings
@@ -62,7 +71,7 @@ class Release:
 @pytest.fixture(scope="module")
 def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
-    simulate_bids(folder / "data", participants=10, seconds=24, sites=1)
+    simulate_bids(folder / "data", participants=12, seconds=24, sites=1, patients=0.2)
     write_study(folder, STUDY)
     run_jobs(folder, STUDY, report=True)
     return folder
@@ -113,20 +122,28 @@ def test_other_numbers_redo_what_uses_that_method_and_say_why(release):
     )
 
 
-def test_a_new_input_model_and_topic_refit_nothing(release):
-    for module, new, renamed in (
-        ("features/table.py", "features/columns.py", ('"features"', '"columns"')),
-        ("models/wst.py", "models/twin.py", ("Wst", "Twin")),
-        ("topics/extremes/__init__.py", "topics/tails/__init__.py", ('"extremes"', '"tails"')),
-    ):
-        (release.package / new).parent.mkdir(exist_ok=True)
-        (release.package / new).write_text((release.package / module).read_text().replace(*renamed))
-    release.replace('"modes",', '"modes", "columns",', "features/registry.py")
-    release.replace("MODELS = {", 'MODELS = {"twin": "eegspan.models.twin:Twin",', "models/registry.py")
-    release.replace('"modes",', '"modes", "tails",', "topics/registry.py")
+def test_the_manuals_new_input_model_and_topic_work_and_refit_nothing(release):
+    manual = (CHECKOUT / "docs" / "architecture.md").read_text()
+    for name, code in re.findall(r"```python\n# src/eegspan/(\S+)\n(.*?)```", manual, re.DOTALL):
+        (release.package / name).parent.mkdir(exist_ok=True)
+        (release.package / name).write_text(code)
+    for line, registry in re.findall(r"Add `(.*?)` to\s+(?:the list in )?`(\w+/registry.py)`", manual):
+        release.replace(r'(?m)^    "(?=modes|ensemble)', rf'    {line}\n    "', registry)
     output = release.dry_run()
-    assert "Write the report" in output
+    assert "Largest errors: age" in output
     assert not re.search("Clean |Compute features|Fit |Predict with|Final fit", output)
+
+    study = {**STUDY, "norms": {"fast": {"input": "mobility", "reference": {"group": "control"}, "folds": 2}}}
+    study["analyses"] = {"age": {**STUDY["analyses"]["age"], "models": {"pcr": {"input": "mobility"}}}}
+    results = run_jobs_with_source(release.folder, study, release.checkout, report=True)
+    assert table(results, "age_errors")["model"].value_counts().to_dict() == {
+        "dummy": 3,
+        "confounds": 3,
+        "pcr": 3,
+    }
+    centiles = table(results, "fast_centiles").groupby("feature")["c50"].median()
+    assert len(centiles) == 19 and centiles.between(5, 40).all()
+    assert "Hjorth's mobility" in (results / "publication.json").read_text()
 
 
 def test_keys_are_put_together_as_they_were_released(tmp_path):

@@ -58,9 +58,7 @@ def test_its_study_runs_again_in_place_and_says_why(folder):
 
 def test_its_rules_are_still_there_and_each_says_what_it_reads_and_writes(folder):
     listed = snakemake(folder, "--list-rules")
-    rules = dict(
-        re.findall(r"^(\w+)(?: \((.*?)\))?$(?=\n\w+(?: \(|$)|\n?\Z)", listed, re.MULTILINE | re.DOTALL)
-    )
+    rules = dict(re.findall(r"^(\w+) \((.*?\.)\)$", listed, re.MULTILINE | re.DOTALL))
     assert set((RELEASE / "rules.txt").read_text().split()) <= rules.keys()
     for name, docstring in rules.items():
         assert "Reads" in docstring and "writes" in docstring.lower(), name

@@ -118,7 +118,7 @@ def test_only_a_visit_as_a_patient_takes_someone_out_of_the_controls():
     ]
     training_rows = list(listed.query("group == 'control'").dropna(subset="age").index)
     own = SimpleNamespace(
-        analysis=SimpleNamespace(train_on={"group": ["control"]}),
+        options=SimpleNamespace(train_on={"group": ["control"]}),
         cohort=SimpleNamespace(visits=visits),
         included=SimpleNamespace(rows=list(listed.index), training_rows=training_rows),
     )

@@ -1,12 +1,17 @@
 """Norms as a study file asks for them."""
 
+from contextlib import chdir
+
 import numpy as np
 import pandas as pd
 import pytest
-from support.cohorts import write_feature_table
+from support.cohorts import simulate_bids, write_feature_table
 from support.studies import run_jobs, set_cell, stamps, table
 
+from eegspan.cli import main
 from eegspan.errors import InputError
+from eegspan.jobs import topic
+from eegspan.plan.study_plan import Plan
 
 CONTROLS = {"reference": {"group": "control"}, "harmonize": True}
 
@@ -148,3 +153,33 @@ def test_refusals(tmp_path, norm, message):
     write_feature_table(tmp_path / "table.tsv")
     with pytest.raises(InputError, match=message):
         run_jobs(tmp_path, study(**norm))
+
+
+def test_norms_and_every_vector_model_take_qeeg_and_scattering(tmp_path):
+    simulate_bids(tmp_path / "bids", participants=16, seconds=24, sites=1, patients=0.3)
+    inputs, takers = ("qeeg", "scattering"), ("svr", "elastic_net", "sklearn.linear_model:Ridge")
+    study = {
+        "results": "results",
+        "datasets": {"lab": {"bids": "bids"}},
+        "preprocessing": {"channels": ["F3", "F4", "O1", "O2"]},
+        "features": {"qeeg": {"bands": ["alpha"]}, "scattering": {"fmax": 12}},
+        "norms": {name: {"input": name, "reference": {"group": "control"}, "folds": 2} for name in inputs},
+    }
+    models = {f"m{at}": {"model": model, "grid": {"input": list(inputs)}} for at, model in enumerate(takers)}
+    study["analyses"] = {"a": {"target": "age", "cv": {"folds": 2}, "models": models}}
+    results = run_jobs(tmp_path, study, final=True)
+    predictions = table(results, "a_predictions")
+    assert predictions["model"].nunique() == 8 and predictions["predicted"].notna().all()
+    assert table(results, "qeeg_z").shape == (15, 3 + 23 * 4)
+    with chdir(tmp_path):
+        for name in inputs:
+            topic.run(Plan(study), "norm_groups", name)
+            assert (
+                "measures that deviate most" in (results / "figures" / f"{name}_group_maps.svg").read_text()
+            )
+    new = simulate_bids(tmp_path / "new", seed=1, participants=4, seconds=24, sites=1)
+    assert main(["score", str(results), str(new), "--out", str(tmp_path / "scored")]) == 0
+    assert table(tmp_path / "scored", "scattering_z").dropna().shape == (
+        3,
+        table(results, "scattering_z").shape[1],
+    )

@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from eegspan.data.layout import ResultsLayout
 from eegspan.errors import InputError
 from eegspan.io.atomic import write_text
 from eegspan.io.store import State
 from eegspan.jobs import features, preprocess
 from eegspan.jobs.cohort.stacks import Part, Stack, cohort_index
 from eegspan.plan.cohort import Cohort
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.recordings import Recordings
 from eegspan.results.quality import excluded_row, quality_row
 from eegspan.study.visits import Enrolment, Visit, enrol_recordings

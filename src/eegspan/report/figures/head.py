@@ -123,7 +123,7 @@ def rows_by_channel(values: Floats, name: str, axes: Labels) -> dict[str, Floats
     A channel gets the mean of its pairs.
     """
     item, count = ARRAY_INPUTS[name], len(axes["channel"])
-    labels = axes[item.axes[0]]
+    labels = [name] if item.axes == ("channel",) else axes[item.axes[0]]
     rows = values.reshape(len(labels), -1)
     if isinstance(item, PairInput):
         first, second = item.pairs(count)

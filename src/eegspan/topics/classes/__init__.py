@@ -1,6 +1,5 @@
 """A classification class by class."""
 
-from eegspan.plan.study_plan import Plan as Plan
 from eegspan.topics.topic import Topic
 
 TOPICS = [

@@ -1,6 +1,5 @@
 """The participants with the highest target against those with the lowest."""
 
-from eegspan.plan.study_plan import Plan as Plan
 from eegspan.topics.topic import Topic
 
 TOPICS = [

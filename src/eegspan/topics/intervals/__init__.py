@@ -1,6 +1,5 @@
 """How well prediction intervals hold."""
 
-from eegspan.plan.study_plan import Plan as Plan
 from eegspan.topics.topic import Topic
 
 TOPICS = [

@@ -2,7 +2,6 @@
 
 from eegspan.features.modes import MODE_INPUTS
 from eegspan.plan.study_plan import Plan
-from eegspan.topics.prototypes import with_prototypes as with_prototypes
 from eegspan.topics.topic import Topic
 
 

@@ -1,6 +1,5 @@
 """A norm's out-of-fold calibration."""
 
-from eegspan.plan.study_plan import Plan as Plan
 from eegspan.topics.topic import Topic
 
 TOPICS = [

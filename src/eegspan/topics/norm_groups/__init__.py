@@ -1,6 +1,5 @@
 """How each group deviates from a norm."""
 
-from eegspan.plan.study_plan import Plan as Plan
 from eegspan.topics.topic import Topic
 
 TOPICS = [

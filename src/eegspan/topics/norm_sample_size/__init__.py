@@ -1,7 +1,6 @@
 """A norm's consistency against the size of its reference."""
 
 from eegspan.plan.study_plan import Plan
-from eegspan.topics.norm_sites import _harmonizes_sites as _harmonizes_sites
 from eegspan.topics.topic import Topic
 
 _FEWEST_TO_SUBSAMPLE = 100

@@ -1,7 +1,6 @@
 """Tests between all pairs of models."""
 
 from eegspan.models.registry import BASELINES
-from eegspan.plan.study_plan import Plan as Plan
 from eegspan.topics.topic import Topic
 
 _FEWEST_FOR_HEAT_MAP = 3

@@ -1,6 +1,5 @@
 """EVA-Net's prototypes, and everyone's distance from theirs."""
 
-from eegspan.features.modes import MODE_INPUTS as MODE_INPUTS
 from eegspan.plan.study_plan import Plan
 from eegspan.topics.topic import Topic
 

@@ -2,8 +2,6 @@
 
 from itertools import product
 
-from eegspan.io.bids import entities as entities
-from eegspan.models.shared.vector_model import VectorModel as VectorModel
 from eegspan.plan.study_plan import Plan
 from eegspan.study.specs import ModelSpec
 from eegspan.topics.topic import Topic

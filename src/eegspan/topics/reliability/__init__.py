@@ -3,10 +3,7 @@
 from collections.abc import Sequence
 
 from eegspan.io.bids import entities
-from eegspan.models.shared.vector_model import VectorModel as VectorModel
 from eegspan.plan.study_plan import Plan
-from eegspan.study.specs import ModelSpec as ModelSpec
-from eegspan.topics.ranks_against_raw import rank_pairs as rank_pairs
 from eegspan.topics.topic import Topic
 
 Sessions = dict[str, tuple[int, list[str]]]

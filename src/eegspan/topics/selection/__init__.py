@@ -1,6 +1,5 @@
 """The features that an analysis's fits selected."""
 
-from eegspan.plan.study_plan import Plan as Plan
 from eegspan.topics.topic import Topic
 
 TOPICS = [

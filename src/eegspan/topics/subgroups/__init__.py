@@ -1,6 +1,5 @@
 """An analysis's scores by sex and by site."""
 
-from eegspan.plan.study_plan import Plan as Plan
 from eegspan.topics.topic import Topic
 
 TOPICS = [
