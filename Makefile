@@ -39,7 +39,7 @@ validate: .venv/installed-dev
 
 # After a change to the source: records which methods still give the same numbers. See docs/architecture.md.
 identities: .venv/installed-dev
-	$(ONE_THREAD) PYTHONPATH=tests $(BIN)/python -m golden --why "$$WHY" --renew $(RENEW)
+	$(ONE_THREAD) PYTHONPATH=tests $(BIN)/python -m golden --why "$$WHY" --renew $(RENEW) --keep $(KEEP)
 
 format: .venv/installed-dev
 	$(BIN)/ruff check --fix-only .

@@ -27,7 +27,11 @@ from golden.numbers import DOUBLE, SINGLE, defaults, exactly, summary
 
 _OWN = {"sklearn.linear_model:SGDRegressor": ExternalEstimator, "golden.network:Small": ExternalNetwork}
 _SHORT = {"epochs": 2, "windows_per_epoch": 3, "batch_size": 8, "window_seconds": 1, "precision": "float32"}
+# Steps so large that weight decay shows, and that training stops early.
+_LONG = {"epochs": 8, "patience": 2, "learning_rate": 0.01, "weight_decay": 5}
 _AXES = {"channel": ["C3", "C4", "Cz"], "channel2": ["C3", "C4", "Cz"], "frequency": [2, 6, 10, 14, 25]}
+# Its solver stops at a tolerance of its own, where rounding decides.
+_TOLERANCES = {"svr": 1e-3}
 # Their own methods cover `select`, and `auto` precision depends on the machine.
 _NOT_VARIED = ("select", "precision")
 
@@ -82,6 +86,8 @@ def _variants(options):
         for value in choices or [True] * (field.default is False) + [False] * (field.default is True):
             if value != field.default and name not in _NOT_VARIED:
                 yield {name: value}, 0
+    if "patience" in options.model_fields:
+        yield _LONG, 0
 
 
 def _model(name, kind, folder):
@@ -95,7 +101,7 @@ def _model(name, kind, folder):
             if kind is ExternalEstimator and n_classes
             else own
         )
-        model = kind(kind.options_class.model_validate(chosen | given | (_SHORT if is_network else {})))
+        model = kind(kind.options_class.model_validate(chosen | (_SHORT if is_network else {}) | given))
         sample, target = _data(model, n_classes, folder)
         training, case = _training(target, n_classes), f"{given or 'defaults'}, {n_classes} classes"
         fitted = model.fit(sample, training)
@@ -104,7 +110,7 @@ def _model(name, kind, folder):
             x = model.encode(fitted.state["encoder"], sample)[:, :4]
             views = [np.roll(x, fold, axis=1)[:, :3] for fold in range(3)]
             outputs.append(model.fit_head_on_views(x, views, sample, training).validation)
-        found[case] = summary(outputs, SINGLE if is_network else 10 * DOUBLE)
+        found[case] = summary(outputs, _TOLERANCES.get(name, SINGLE if is_network else 10 * DOUBLE))
         if is_network:
             found[f"{case}: windows"] = exactly(model.window_spec("broadband").changed())
     return found | {"reads": exactly([kind.covariates, kind.inputs[:1]])}
@@ -189,19 +195,25 @@ class Probe(VectorModel):
 
 
 def _jobs(stage, names, folder):
-    write_feature_table(folder / "table.tsv", n=60)
+    table = write_feature_table(folder / "table.tsv", n=60)
+    table.assign(ward=np.arange(60) % 4).to_csv(folder / "table.tsv", sep="\t", index=False)
     models = {"probe": {}, "adjusted": {"model": "probe", "harmonize": True}}
     analyses = {
         "age": {"target": "age", "models": models | {"logged": {"model": "probe", "log_target": True}}},
         "group": {"target": "group", "models": models},
+        "by": {"target": "age", "models": ["probe"], "cv": {"by": "ward"}},
     }
     study = {"results": "results", "datasets": {"lab": {"features": "table.tsv"}}}
-    study["analyses"] = {name: {**each, "cv": {"folds": 2}} for name, each in analyses.items()}
+    study["analyses"] = {name: {"cv": {"folds": 2}, **each} for name, each in analyses.items()}
     with patch.dict(MODELS, probe=f"{__name__}:Probe"):
         root = run_jobs(folder, study) / stage
     paths = [path for name in names for path in sorted(root.rglob(name))]
-    return {
-        path.relative_to(root).as_posix(): summary({**read_state(path), "options": None})
-        for path in paths
-        if not {"dummy", "confounds"} & set(path.parts)
+    stored = {path.relative_to(root).as_posix(): read_state(path) for path in paths}
+    # Field by field, so that a new field is no change of the others.
+    found = {
+        f"{name}: {field}": summary(value)
+        for name, state in stored.items()
+        for field, value in state.items()
+        if field != "options" and not {"dummy", "confounds"} & set(name.split("/"))
     }
+    return {name: numbers for name, numbers in found.items() if numbers[0]}

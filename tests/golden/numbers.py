@@ -1,11 +1,13 @@
 """A few numbers that stand for an output, and whether they have moved by more than rounding."""
 
 import json
+from collections import Counter
 
 import numpy as np
 
 from eegspan.digest import digest
 
+CONSTANTS = "constants"
 DOUBLE, SINGLE = 1e-6, 2e-4
 """Tolerances for work in double and in single precision, as shares of the root mean square."""
 
@@ -45,8 +47,17 @@ def defaults(options, **given):
 
 
 def moved(recorded, now):
-    """The names of the values that differ. One that is new, or gone, is a change of the test."""
-    return [name for name in recorded if name in now and not _same(recorded[name], now[name])]
+    """The names of the values that differ. A new one is no difference."""
+    shared = [name for name in recorded if name in now and name != CONSTANTS]
+    return [name for name in shared if not _same(recorded[name], now[name])]
+
+
+def gone(recorded, now):
+    """Values and constants that are there no more, which may or may not have moved a number."""
+    before, after = (Counter(each.get(CONSTANTS, "").split()) for each in (recorded, now))
+    return [name for name in recorded if name not in now] + [
+        f"the constant {each}" for each in before - after
+    ]
 
 
 def _same(recorded, now):

@@ -5,7 +5,7 @@ from functools import partial
 import edfio
 import numpy as np
 from support.recordings import WRITERS, OneRecording, signal
-from support.scalp import blinks, eeg, noise, plus, recording_of
+from support.scalp import blinks, noise, plus, recording_of
 
 from eegspan.copies.fingerprint import fingerprint
 from eegspan.features.bands import BandOptions
@@ -16,7 +16,7 @@ from eegspan.io.bids import Selection, find_recordings
 from eegspan.io.derivative import derivative_path, read_derivative, write_derivative
 from eegspan.io.reading.read import read_recording
 from eegspan.jobs import preprocess, simulate
-from eegspan.montage import TEN_TWENTY
+from eegspan.montage import TEN_TWENTY, standard_positions
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.recordings import Recordings
 from eegspan.plan.study_plan import Plan
@@ -85,8 +85,12 @@ def _status(channel):
 
 def _recipe(recipe, folder):
     """Blinks, mains, a noisy channel and a burst, through the job."""
-    clean = eeg(sfreq=256, seconds=44)
-    rng, seconds = np.random.default_rng(1), np.arange(clean.data.shape[1]) / 256
+    rng, seconds = np.random.default_rng(1), np.arange(44 * 256) / 256
+    # A source under each electrode. None is Gaussian, or ICA would have no one answer.
+    sources = noise(rng, 19, len(seconds), 256) * np.exp(0.5 * noise(rng, 19, len(seconds), 256, 0.5, 3))
+    places = standard_positions(TEN_TWENTY)
+    spread = np.exp(-((np.linalg.norm(places[:, None] - places, axis=-1) / 0.08) ** 2))
+    clean = recording_of(5 * spread @ sources, 256)
     burst = 400 * rng.normal(size=clean.data.shape) * (abs(seconds - 40) < 0.3)
     dirty = plus(clean, blinks(clean) + burst + 5 * np.sin(2 * np.pi * 50 * seconds))
     dirty = plus(dirty, 90 * rng.normal(size=len(seconds)), "T8")

@@ -4,7 +4,7 @@ import pytest
 from support.studies import assert_has_columns_of_10f5331
 
 from eegspan.identity.record import read_record, source_digest
-from golden.numbers import moved, summary
+from golden.numbers import gone, moved, summary
 from golden.record import CASES, measure, read_golden
 from golden.tables import every_topic
 
@@ -22,7 +22,7 @@ def test_the_numbers_are_those_of_the_identity(name):
     golden, now = dict(GOLDEN[name]), measure(name)
     assert golden.pop("identity") == RECORDED[name]["identity"], "Only `make identities` may write these."
     assert not moved(golden, now), f'{name} has other numbers. If that is meant: make identities WHY="..."'
-    assert golden.keys() == now.keys(), "Run `make identities`."
+    assert golden.keys() == now.keys() and not gone(golden, now), "Run `make identities`."
 
 
 def test_a_summary_sees_small_changes_but_not_rounding():

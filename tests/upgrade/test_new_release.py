@@ -122,6 +122,12 @@ def test_other_numbers_redo_what_uses_that_method_and_say_why(release):
     )
 
 
+def test_a_changed_threshold_that_no_case_reaches_is_not_recorded_in_silence(release):
+    release.replace("_LOUD = 3", "_LOUD = 3.01", "preprocess/*.py")
+    said = release.record()
+    assert "recipe/standard has lost the constant 3" in said and "Nothing was recorded" in said
+
+
 def test_the_manuals_new_input_model_and_topic_work_and_refit_nothing(release):
     manual = (CHECKOUT / "docs" / "architecture.md").read_text()
     for name, code in re.findall(r"```python\n# src/eegspan/(\S+)\n(.*?)```", manual, re.DOTALL):

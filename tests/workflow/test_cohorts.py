@@ -6,10 +6,19 @@ import numpy as np
 import pandas as pd
 import pytest
 from support.cohorts import recording_of, simulate_bids, write_feature_table
+from support.recordings import OneRecording, signal, write_rows
 from support.studies import edit_table, metric, run_jobs, set_cell, table
 
 from eegspan.errors import InputError
+from eegspan.features.registry import FeatureOptions
 from eegspan.io.store import read_json, read_state
+from eegspan.jobs import features as features_job
+from eegspan.jobs import preprocess
+from eegspan.plan.layout import ResultsLayout
+from eegspan.plan.recordings import Recordings
+from eegspan.preprocess.recipes import AlreadyClean
+from eegspan.study.datasets import BidsData
+from eegspan.study.specs import InputSpec
 
 
 def study(datasets, /, target="age", models=("ridge",), **analysis):
@@ -224,3 +233,29 @@ def test_a_band_above_nyquist_is_a_notice_by_default_and_an_error_by_name(tmp_pa
     assert any("gamma2" in notice for notice in read_json(results / "cohort" / "record.json")["notices"])
     with pytest.raises(InputError, match=r"sub-001.*gamma2"):
         run_jobs(tmp_path, {**config, "features": {"psi": {"bands": ["alpha", "gamma2"]}}})
+
+
+def test_corrected_electrode_positions_give_new_features(tmp_path):
+    lab, names = OneRecording(tmp_path / "bids"), ["a", "b", "c", "d"]
+    lab.write(".edf", signal(4, seconds=24), labels=names)
+    layout = ResultsLayout(tmp_path / "results")
+
+    def asymmetry(places):
+        write_rows(
+            lab.folder / "sub-01_electrodes.tsv",
+            "name x y z",
+            [[n, *at] for n, at in zip(names, places, strict=True)],
+        )
+        inputs = [InputSpec("qeeg", AlreadyClean(channels="all"))]
+        data = Recordings("lab", BidsData(bids=lab.root), inputs, layout, FeatureOptions(), seed=0)
+        [recipe] = data.recipes
+        preprocess.run(data, recipe, lab.stem, data.cleaning_key(recipe, lab.stem))
+        features_job.run(data, recipe, lab.stem, data.features_key(recipe, lab.stem))
+        return np.load(layout.features(recipe, "lab", lab.stem).folder / "qeeg.npy")
+
+    (lab.folder / "sub-01_coordsystem.json").write_text(
+        '{"EEGCoordinateSystem": "CapTrak", "EEGCoordinateUnits": "m"}'
+    )
+    places = [(-0.05, 0.05, 0.06), (0.05, 0.05, 0.06), (-0.05, -0.05, 0.06), (0.05, -0.05, 0.06)]
+    first = asymmetry(places)
+    assert not np.array_equal(first, asymmetry([places[0], places[3], places[2], places[1]]))

@@ -53,7 +53,7 @@ def adjustment_methods(options: AdjustmentOptions) -> list[Method]:
     return [COMBAT] * options.harmonize + ([family_method(options.family)] if options.family else [])
 
 
-def topic_method(name: str, job: str) -> Method:
+def topic_method(name: str, job: str, *others: str) -> Method:
     """The numbers of a topic, whose module is ``job``. Its figures and words belong to ``TABLES``."""
     figures = job.removeprefix("eegspan.").rpartition(".")[0].replace(".", "/") + "/figures.py"
-    return Method(f"topic/{name}", (job,), (*_PLANNING, "report/", "topics/output.py", figures))
+    return Method(f"topic/{name}", (job, *others), (*_PLANNING, "report/", "topics/output.py", figures))

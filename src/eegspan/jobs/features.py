@@ -31,7 +31,10 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
     earlier = job_output.record()["inputs"] if job_output.reopen() else {}
     stored: dict[str, State] = {}
     if "excluded" not in cleaning:
-        keys = {item.stem: digest(data.input_key(item), cleaning["content"]) for item in data.inputs[recipe]}
+        keys = {
+            item.stem: digest(data.input_key(item), cleaning["content"], cleaning["positions"])
+            for item in data.inputs[recipe]
+        }
         stored = {
             stem: entry
             for stem, entry in earlier.items()

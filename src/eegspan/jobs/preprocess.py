@@ -40,6 +40,7 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
         write_derivative(root, recording, result, recipe)
         record = {
             "content": _content_digest(result),
+            "positions": array_digest(result.positions),
             "fingerprint": fingerprint(raw),
             "usable_seconds": result.usable_seconds,
             "sfreq": result.sfreq,

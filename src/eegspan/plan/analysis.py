@@ -222,7 +222,7 @@ class AnalysisPlan:
                     f"{self._where}.models.{spec.label}: {called} has {len(reference)} reference "
                     "participants to fit its norm on. Widen the norm's `reference`."
                 )
-        seed = derive_seed(self._seed, spec.label, *salt)
+        seeds = derive_seed(self._seed, spec.label, *salt), derive_seed(self._seed, "inner folds", *salt)
         parts = {
             "participants": [self._people(train), self._people(reference), self.blocks(train)],
             "targets": self.targets_at(train),
@@ -237,12 +237,11 @@ class AnalysisPlan:
                 spec.model.options.changed(),
                 spec.adjustment and spec.adjustment.changed(),
             ],
-            "seed": seed,
+            "seed": seeds,
             "code": spec.model.other_code(),
             "members": [member.key for member in members],
         }
-        key = Key(parts, _methods(spec))
-        return Fit(train, reference, seed, derive_seed(self._seed, "inner folds", *salt), key)
+        return Fit(train, reference, *seeds, Key(parts, _methods(spec)))
 
     def _lent_rows(self, model: str) -> list[int]:
         """Members of a named norm's reference group whose target plays no part, as in another data set."""

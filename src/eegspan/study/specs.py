@@ -77,7 +77,7 @@ class ModelSpec:
 
 def recipe_label(recipe: Recipe) -> str:
     """A folder name that differs between recipes with different options."""
-    changed = recipe.model_dump(mode="json", exclude_defaults=True, exclude={"recipe"})
+    changed = dict(recipe.changed())
     return f"{recipe.recipe}{digest(changed)[:8] if changed else ''}"
 
 

@@ -29,6 +29,8 @@ class Topic:
         The same for tables with a row per person or feature, which are written as TSV and only named there.
     reads_derivatives
         Whether it needs the cleaned recordings, which are made again if they were deleted.
+    through_plan
+        Modules that its cached work runs by way of the plan, whose edits must redo that work too.
     """
 
     name: str
@@ -41,10 +43,11 @@ class Topic:
     figures: Mapping[str, str] = field(default_factory=dict)
     runs_networks: bool = False
     reads_derivatives: bool = False
+    through_plan: tuple[str, ...] = ()
 
     @property
     def method(self) -> Method:
-        return topic_method(self.name, self.job)
+        return topic_method(self.name, self.job, *self.through_plan)
 
     def describe(self) -> str:
         """Its rule's docstring."""

@@ -21,6 +21,7 @@ TOPICS = [
         title="Against chance",
         applies=lambda plan, name: plan.study.analyses[name].permutations > 0,
         job=f"{__name__}.job",
+        through_plan=("eegspan.models.balancing", "eegspan.study.splits"),
         tables={
             "permutations": "Pooled balanced accuracy beside its mean (chance) and 95th percentile when the "
             "whole protocol is repeated on shuffled classes. p is not corrected for the number of models. "
