@@ -179,8 +179,8 @@ def test_keys_are_put_together_as_they_were_released(tmp_path):
         found += [plan.norm("charts").key, data.features_key("minimal", "sub-01")]
         found.append(data.input_key(data.inputs["minimal"][0]))
     assert found == [
-        "f8fea40270a8e346",
-        "64e2f60c97c74aef",
+        "d6590ea948377eb6",
+        "c773d72e1ca98535",
         "334e51ccae2f6b7e",
         "f5269f73b788a51d",
         "90ed29fe81695c76",

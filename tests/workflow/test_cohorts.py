@@ -14,6 +14,7 @@ from eegspan.features.registry import FeatureOptions
 from eegspan.io.store import read_json, read_state
 from eegspan.jobs import features as features_job
 from eegspan.jobs import preprocess
+from eegspan.montage import standard_positions
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.recordings import Recordings
 from eegspan.preprocess.recipes import AlreadyClean
@@ -236,8 +237,8 @@ def test_a_band_above_nyquist_is_a_notice_by_default_and_an_error_by_name(tmp_pa
 
 
 def test_corrected_electrode_positions_give_new_features(tmp_path):
-    lab, names = OneRecording(tmp_path / "bids"), ["a", "b", "c", "d"]
-    lab.write(".edf", signal(4, seconds=24), labels=names)
+    lab, names = OneRecording(tmp_path / "bids"), list("abcdef")
+    lab.write(".edf", signal(6, seconds=24), labels=names)
     layout = ResultsLayout(tmp_path / "results")
 
     def asymmetry(places):
@@ -256,6 +257,6 @@ def test_corrected_electrode_positions_give_new_features(tmp_path):
     (lab.folder / "sub-01_coordsystem.json").write_text(
         '{"EEGCoordinateSystem": "CapTrak", "EEGCoordinateUnits": "m"}'
     )
-    places = [(-0.05, 0.05, 0.06), (0.05, 0.05, 0.06), (-0.05, -0.05, 0.06), (0.05, -0.05, 0.06)]
+    places = standard_positions(["F3", "F4", "O1", "O2", "T7", "Cz"])
     first = asymmetry(places)
-    assert not np.array_equal(first, asymmetry([places[0], places[3], places[2], places[1]]))
+    assert not np.array_equal(first, asymmetry(places[[0, 3, 2, 1, 4, 5]]))
