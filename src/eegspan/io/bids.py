@@ -48,6 +48,11 @@ class Selection(Options):
         default=None,
         description="The unit of files for which neither header nor channels.tsv gives a credible one.",
     )
+    scale: float = Field(
+        default=1.0,
+        gt=0,
+        description="Multiplies the samples as they are read, for a data set stored with a wrong gain.",
+    )
     mains: Literal[50, 60] | None = Field(
         default=None, description="The mains frequency in Hz, for recordings whose sidecar gives none."
     )

@@ -1,13 +1,15 @@
 """BrainVision. MNE's reader ignores the byte order, and trips over edited comments and Latin-1 markers."""
 
 import re
+from codecs import BOM_UTF8
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
 
 from eegspan.errors import UnusableRecording
-from eegspan.io.reading.faults import require_fetched
+from eegspan.io.reading.decoding import decode_all
+from eegspan.io.reading.faults import blaming, require_fetched
 from eegspan.io.reading.source import (
     Channel,
     Event,
@@ -17,19 +19,21 @@ from eegspan.io.reading.source import (
     check_channel_count,
     check_size,
     companion,
-    decode,
     read_interleaved,
     truncation_note,
 )
 
 _DTYPES = {"INT_16": "i2", "UINT_16": "u2", "INT_32": "i4", "IEEE_FLOAT_32": "f4"}
 _PADDING = ("DataOffset", "ChannelOffset", "SegmentHeaderSize", "TrailerSize")
+_NUMBER = re.compile(r"\s*([+-]?\d+\.?\d*([eE][+-]?\d+)?)?\s*")
+_DATE = re.compile(r"\s*\d{14,}")
 _Sections = dict[str, dict[str, str]]
 _Reader = Callable[[Sequence[int]], Samples]
 
 
 def open_brainvision(path: Path) -> Source:
-    header = _sections(path)
+    notes: list[str] = []
+    header = _sections(path, notes)
     if "common infos" not in header:
         raise ValueError("it is not a BrainVision header")
     common = header["common infos"]
@@ -44,7 +48,6 @@ def open_brainvision(path: Path) -> Source:
     if samples is None:
         raise UnusableRecording("missing file", f"the samples, {path.stem}.eeg, are not beside the header.")
     require_fetched(samples)
-    notes: list[str] = []
     if common.get("datafile") != samples.name:
         notes.append(f"the header names {common.get('datafile')}; {samples.name} was read")
     if common.get("dataformat", "BINARY").upper() == "BINARY":
@@ -65,7 +68,8 @@ def open_brainvision(path: Path) -> Source:
         require_fetched(markers)
         if common.get("markerfile", markers.name) != markers.name:
             notes.append(f"the header names {common['markerfile']}; {markers.name} was read")
-    events = _events(markers, sfreq) if markers else []
+    events = _events(markers, sfreq, notes) if markers else []
+    segments = _segment_starts(common, n_times)
     if late := sum(event.onset > n_times / sfreq for event in events):
         notes.append(f"{late} markers lie after the last sample: a truncated file, or a stale marker file")
     return Source(
@@ -74,10 +78,11 @@ def open_brainvision(path: Path) -> Source:
         seconds=n_times / sfreq,
         read=read,
         events=events,
-        resumptions=[(start / sfreq,) * 2 for start in _segment_starts(common, n_times)],
+        resumptions=[(start / sfreq,) * 2 for start in segments],
         positions=_positions(header.get("coordinates", {}), [row[0] for row in rows]),
         companions=[samples, markers] if markers else [samples],
         notes=notes,
+        per_epoch=segments.start,
     )
 
 
@@ -138,13 +143,28 @@ def _vectorized(header: _Sections) -> bool:
     return header["common infos"].get("dataorientation", "").upper() == "VECTORIZED"
 
 
-def _events(path: Path, sfreq: float) -> list[Event]:
+def _events(path: Path, sfreq: float, notes: list[str]) -> list[Event]:
     events = []
-    for entry in _sections(path).get("marker infos", {}).values():
-        kind, text, position, size = _fields(entry, 4)
-        names = tuple(name for name in (text, kind, f"{kind}/{text}") if name)
-        events.append(Event((float(position) - 1) / sfreq, float(size or 0) / sfreq, names))
+    with blaming(path):
+        for number, entry in _sections(path, notes).get("marker infos", {}).items():
+            kind, text, numbers = _marker(entry)
+            if not numbers or not numbers[0]:
+                raise ValueError(f"{number.title()}={entry} has no position. Correct or delete that line")
+            position, size = (float(value or 0) for value in [*numbers, ""][:2])
+            names = tuple(name for name in (text, kind, f"{kind}/{text}") if name)
+            events.append(Event((position - 1) / sfreq, size / sfreq, names))
     return events
+
+
+def _marker(entry: str) -> tuple[str, str, list[str]]:
+    """Type, text, and position, size and channel: counted from the end, as the text may hold commas."""
+    kind, *fields = entry.rstrip(", ").split(",")
+    if len(fields) > 4 and (kind.strip().lower() == "new segment" or _DATE.fullmatch(fields[-1])):
+        fields.pop()
+    numbers: list[str] = []
+    while len(fields) > 1 and len(numbers) < 3 and _NUMBER.fullmatch(fields[-1]):
+        numbers.insert(0, fields.pop().strip())
+    return _unescaped(kind), _unescaped(",".join(fields)), numbers
 
 
 def _positions(coordinates: dict[str, str], labels: list[str]) -> Positions:
@@ -158,18 +178,24 @@ def _positions(coordinates: dict[str, str], labels: list[str]) -> Positions:
     return positions
 
 
-def _sections(path: Path) -> _Sections:
-    """Keys and section names in lower case."""
-    sections: _Sections = {}
-    section: dict[str, str] = {}
-    for line in map(str.strip, decode(path.read_bytes()).splitlines()):
-        if title := re.fullmatch(r"\[(.+)\]", line):
-            section = sections.setdefault(title[1].lower(), {})
-        elif "=" in line and not line.startswith(";"):
-            key, _, value = line.partition("=")
-            section[key.strip().lower()] = value.strip()
-    return sections
+def _sections(path: Path, notes: list[str]) -> _Sections:
+    """Keys and section names in lower case. The free text under [Comment] is left out."""
+    sections: dict[str, dict[str, bytes]] = {}
+    section: dict[str, bytes] = {}
+    for line in map(bytes.strip, path.read_bytes().removeprefix(BOM_UTF8).splitlines()):
+        if title := re.fullmatch(rb"\[(.+)\]", line):
+            section = sections.setdefault(title[1].decode("latin-1").lower(), {})
+        elif b"=" in line and not line.startswith(b";"):
+            key, _, value = line.partition(b"=")
+            section[key.decode("latin-1").strip().lower()] = value.strip()
+    sections.pop("comment", None)
+    text = decode_all(path, (value for each in sections.values() for value in each.values()), notes)
+    return {name: {key: text[value] for key, value in each.items()} for name, each in sections.items()}
 
 
 def _fields(entry: str, count: int) -> list[str]:
-    return [field.replace(r"\1", ",").strip() for field in (entry.split(",") + [""] * count)[:count]]
+    return list(map(_unescaped, (entry.split(",") + [""] * count)[:count]))
+
+
+def _unescaped(field: str) -> str:
+    return field.replace(r"\1", ",").strip()

@@ -15,6 +15,7 @@ from eegspan.io.reading.labels import EARS, named_reference, other_signal, parse
 from eegspan.io.reading.positions import find_positions
 from eegspan.io.reading.sidecars import Row, read_rows
 from eegspan.io.reading.source import Source
+from eegspan.io.reading.units import in_other_units
 from eegspan.montage import standard_name
 
 _FEW = 8
@@ -33,10 +34,15 @@ class Electrode:
 
 
 def choose_electrodes(
-    source: Source, files: RecordingFiles, sidecar: dict[str, Any], notes: list[str]
+    source: Source,
+    files: RecordingFiles,
+    rows: list[Row],
+    sidecar: dict[str, Any],
+    unit: str | None,
+    notes: list[str],
 ) -> tuple[list[Electrode], NDArray[np.float64], Cap]:
     """The scalp channels in the file's order, their (channels, 3) positions, and their cap."""
-    electrodes = _typed_as_eeg(source, _rows_by_channel(source, files, notes))
+    electrodes = _typed_as_eeg(source, rows)
     maker = " ".join(str(sidecar.get(key, "")) for key in sidecar if re.search("Manufacturer|Placement", key))
     has_positions = bool(files.electrodes) or any(
         np.nan_to_num(xyz).any() for xyz in source.positions.values()
@@ -65,13 +71,25 @@ def choose_electrodes(
     seen = {each.index for each in electrodes}
     if others := [channel.label for index, channel in enumerate(source.channels) if index not in seen]:
         notes.append(f"left out as not scalp EEG: {some(others, 30)}")
-    placed = _without_copies(placed, source, notes)
+    placed = _without_copies(_voltages(placed, source, unit, notes), source, notes)
     return placed, np.array([positions[each.name] for each in placed]), cap
 
 
-def _rows_by_channel(source: Source, files: RecordingFiles, notes: list[str]) -> list[Row]:
+def trigger_channels(source: Source, rows: list[Row]) -> list[int]:
+    """By label, or by the type that channels.tsv or the file gives."""
+    return [
+        index
+        for index, (own, row) in enumerate(zip(source.channels, rows, strict=True))
+        if {other_signal(row["label"]), row.get("type", "").upper(), own.kind.upper()} & {"TRIG", "STIM"}
+    ]
+
+
+def rows_by_channel(source: Source, files: RecordingFiles, notes: list[str]) -> list[Row]:
     """Each channel's row of channels.tsv, found by name since the order may differ."""
-    rows, labels = read_rows(files.channels, "name"), [channel.label for channel in source.channels]
+    rows, labels = (
+        read_rows(files.channels, "name", notes=notes),
+        [channel.label for channel in source.channels],
+    )
 
     def site(label: str) -> str:
         electrode = parse_label(label).electrode
@@ -165,6 +183,17 @@ def _referential(electrodes: list[Electrode], declared: str, notes: list[str]) -
             f"some channels are against each of {some(sorted(ears))}; re-referencing cannot undo that"
         )
     return kept
+
+
+def _voltages(
+    electrodes: list[Electrode], source: Source, unit: str | None, notes: list[str]
+) -> list[Electrode]:
+    in_file = [source.channels[each.index].unit for each in electrodes]
+    other = in_other_units(in_file, [each.sidecar_unit for each in electrodes], unit)
+    if other:
+        named = (f"{electrodes[at].label} ({said or 'no unit'})" for at, said in other.items())
+        notes.append(f"left out as not in volts: {some(named, 30)}")
+    return [each for at, each in enumerate(electrodes) if at not in other]
 
 
 def _without_copies(electrodes: list[Electrode], source: Source, notes: list[str]) -> list[Electrode]:

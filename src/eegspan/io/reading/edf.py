@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.errors import UnusableRecording
+from eegspan.io.reading.decoding import decode_all
 from eegspan.io.reading.source import (
     BLOCK_SAMPLES,
     Channel,
@@ -18,7 +19,7 @@ from eegspan.io.reading.source import (
     Source,
     check_channel_count,
     check_size,
-    decode,
+    is_whole,
     truncation_note,
 )
 
@@ -34,6 +35,7 @@ _FIELD_BYTES = {
     "samples": 8,
 }
 _TIME = re.compile(rb"([+-]\d+\.?\d*)(?:\x15(\d+\.?\d*)?)?")
+_Mark = tuple[float, float, bytes]
 
 
 @dataclass(frozen=True)
@@ -68,9 +70,8 @@ def open_edf(path: Path) -> Source:
         check_channel_count(n_signals)
         if path.stat().st_size < 256 * (n_signals + 1):
             raise UnusableRecording("truncated file", "it ends within its header. Copy it again.")
-        fields = {
-            name: [_text(file.read(size)) for _ in range(n_signals)] for name, size in _FIELD_BYTES.items()
-        }
+        stored = {name: [file.read(size) for _ in range(n_signals)] for name, size in _FIELD_BYTES.items()}
+    fields = {name: list(map(_text, cells)) for name, cells in stored.items()}
     sample_bytes = 3 if head[0] == 0xFF else 2
     counts = [int(count) for count in fields["samples"]]
     record_seconds = _number(_text(head[244:252]))
@@ -82,7 +83,7 @@ def open_edf(path: Path) -> Source:
         raise ValueError("its header declares records without samples or without a duration")
     edges = [0, *(np.cumsum(counts) * sample_bytes).tolist()]
 
-    notes = []
+    notes: list[str] = []
     declared = int(_text(head[236:244]))
     header_bytes = _header_bytes(_text(head[184:192]), n_signals, path.stat().st_size, edges[-1])
     n_records, rest = divmod(path.stat().st_size - header_bytes, edges[-1])
@@ -97,18 +98,20 @@ def open_edf(path: Path) -> Source:
     check_size(len(signals), n_records * fastest, fastest / record_seconds)
 
     layout = _Layout(path, header_bytes, sample_bytes, n_records, edges, fields)
-    starts, events = _annotations(layout, notebooks)
+    starts, marks = _annotations(layout, notebooks)
+    labels, units = (list(map(_trimmed, stored[name])) for name in ("label", "unit"))
+    text = decode_all(path, [*labels, *units, *(name for _, _, name in marks)], notes)
     gaps = _resumptions(starts, record_seconds, fastest, interrupted=head[193:197] == b"DF+D")
     return Source(
         channels=[
-            Channel(fields["label"][i], fields["unit"][i], round(counts[i] / record_seconds, 9))
-            for i in signals
+            Channel(text[labels[i]], text[units[i]], round(counts[i] / record_seconds, 9)) for i in signals
         ],
         seconds=n_records * record_seconds,
         read=partial(_read, layout, signals),
-        events=events,
+        events=[Event(onset, duration, (text[name],)) for onset, duration, name in marks],
         resumptions=gaps or _biosemi_pauses(layout, record_seconds),
         notes=notes,
+        read_codes=partial(_read_codes, layout, signals),
     )
 
 
@@ -119,9 +122,9 @@ def _header_bytes(declared: str, n_signals: int, file_bytes: int, record_bytes: 
     return larger if (file_bytes - size) % record_bytes and not (file_bytes - larger) % record_bytes else size
 
 
-def _read(layout: _Layout, signals: list[int], indices: Sequence[int]) -> Samples:
+def _read(layout: _Layout, signals: list[int], indices: Sequence[int], scaled: bool = True) -> Samples:
     chosen = [signals[index] for index in indices]
-    scales = [_calibration(layout.fields, signal) for signal in chosen]
+    scales = [_calibration(layout.fields, signal) if scaled else (1, 0) for signal in chosen]
     per_record = int(layout.fields["samples"][chosen[0]])
     data = np.empty((len(chosen), layout.n_records * per_record), dtype=np.float32)
     start = 0
@@ -139,6 +142,16 @@ def _read(layout: _Layout, signals: list[int], indices: Sequence[int]) -> Sample
     return data
 
 
+def _read_codes(layout: _Layout, signals: list[int], index: int) -> Samples:
+    """Some writers scale a trigger channel to fit the codes; others give it the range of the EEG."""
+    values = _read(layout, signals, [index])[0]
+    if not is_whole(values):
+        values = _read(layout, signals, [index], scaled=False)[0]
+    # Above its 16 trigger lines, BioSemi's Status tells the state of the amplifier.
+    codes = np.rint(values).astype(np.int32)
+    return (codes & 0xFFFF if layout.sample_bytes == 3 else codes).astype(np.float32)
+
+
 def _calibration(fields: dict[str, list[str]], signal: int) -> tuple[float, float]:
     """Gain and offset. Without a range the scale is unknown, and NaN marks the channel as bad."""
     low, high, digital_low, digital_high = (
@@ -149,10 +162,10 @@ def _calibration(fields: dict[str, list[str]], signal: int) -> tuple[float, floa
     return gain, low - gain * digital_low
 
 
-def _annotations(layout: _Layout, notebooks: list[int]) -> tuple[NDArray[np.float64], list[Event]]:
+def _annotations(layout: _Layout, notebooks: list[int]) -> tuple[NDArray[np.float64], list[_Mark]]:
     """The time (records,) at which each record starts, NaN where it is not stated, and the events."""
     starts = np.full(layout.n_records, np.nan)
-    found: list[tuple[float, float, str]] = []
+    found: list[_Mark] = []
     records = (record for block in layout.blocks() for record in block) if notebooks else ()
     for number, record in enumerate(records):
         for notebook in notebooks:
@@ -162,17 +175,17 @@ def _annotations(layout: _Layout, notebooks: list[int]) -> tuple[NDArray[np.floa
             for entry in text.split(b"\0"):
                 found += _entry(entry)
     first = float(np.nan_to_num(starts[0]))
-    return starts - first, [Event(onset - first, duration, (name,)) for onset, duration, name in found]
+    return starts - first, [(onset - first, duration, name) for onset, duration, name in found]
 
 
-def _entry(entry: bytes) -> Iterator[tuple[float, float, str]]:
+def _entry(entry: bytes) -> Iterator[_Mark]:
     time, previous = None, b""
     for part in entry.split(b"\x14"):
         # Nihon Kohden leaves out the zero byte between the record's own time and the next entry.
         if not previous and (stamp := _TIME.fullmatch(part)):
             time = float(stamp[1]), float(stamp[2] or 0)
         elif part and time:
-            yield *time, decode(part).strip()
+            yield *time, part.strip()
         previous = part
 
 
@@ -204,8 +217,13 @@ def _biosemi_pauses(layout: _Layout, record_seconds: float) -> list[tuple[float,
     return [(each, each) for each in seconds.tolist()]
 
 
+def _trimmed(field: bytes) -> bytes:
+    return field.partition(b"\0")[0].strip()
+
+
 def _text(field: bytes) -> str:
-    return decode(field.partition(b"\0")[0]).strip()
+    """For numbers and keywords, which are ASCII."""
+    return _trimmed(field).decode("ascii", "replace")
 
 
 def _number(text: str) -> float:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from eegspan.errors import UnusableRecording
+from eegspan.io.reading.event_words import eye_names
 from eegspan.io.reading.faults import require_fetched
 from eegspan.io.reading.source import (
     Channel,
@@ -36,10 +37,7 @@ def load_matlab(path: Path, variables: list[str] | None = None) -> dict[str, Any
 
 
 def open_eeglab(path: Path) -> Source:
-    content = load_matlab(path, _FIELDS)
-    eeg = content.get("EEG", content)
-    if "srate" not in eeg:
-        raise ValueError("it does not hold one EEGLAB data set")
+    eeg = _data_set(path)
     n_channels, per_epoch, n_epochs = int(eeg["nbchan"]), int(eeg["pnts"]), int(eeg.get("trials", 1))
     sfreq, n_times = float(eeg["srate"]), per_epoch * n_epochs
     check_size(n_channels, n_times, sfreq)
@@ -80,7 +78,7 @@ def open_eeglab(path: Path) -> Source:
                 (_number(event["latency"]) - 1) / sfreq,
                 float(np.nan_to_num(_number(event.get("duration")))) / sfreq,
                 # BrainVision's marker type, such as Bad Interval, is imported as `code`.
-                (_text(event.get("type")), *filter(None, [_text(event.get("code"))])),
+                (_text(event.get("type")), *filter(None, [_text(event.get("code"))]), *eye_names(event)),
             )
             for event in _records(eeg.get("event"), "latency")
             if np.isfinite(_number(event["latency"]))
@@ -89,7 +87,25 @@ def open_eeglab(path: Path) -> Source:
         positions=_positions(places, eeg.get("chaninfo")),
         companions=[samples] if samples else [],
         notes=notes,
+        per_epoch=per_epoch if n_epochs > 1 else 0,
     )
+
+
+def _data_set(path: Path) -> dict[str, Any]:
+    """Its fields are the file's variables, or those of ``EEG``, or of another variable such as ``ALLEEG``."""
+    content = load_matlab(path, _FIELDS)
+    eeg = content.get("EEG", content)
+    if isinstance(eeg, dict) and np.isfinite(_number(eeg.get("srate"))):
+        return eeg
+    found = [each for value in load_matlab(path).values() for each in _records(value, "srate")]
+    # EEGLAB leaves an empty entry where a data set was deleted.
+    found = [each for each in found if np.size(each.get("data", ()))]
+    if len(found) != 1:
+        raise UnusableRecording(
+            "unsupported format" if found else "damaged file",
+            f"{path.name} holds {len(found)} EEGLAB data sets. Save the one that is meant with pop_saveset.",
+        )
+    return found[0]
 
 
 def _positions(places: list[dict[str, Any]], chaninfo: Any) -> Positions:

@@ -1,74 +1,62 @@
 """What events say of a recording: its cuts, its bad stretches, and which parts are the wanted rest."""
 
-import re
-from bisect import bisect_left, bisect_right
-from dataclasses import dataclass
-from functools import lru_cache
-from math import floor, inf
+from collections import Counter
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.errors import UnusableRecording, some, suggest
+from eegspan.io.reading.event_words import (
+    CLOSED,
+    END_OF_REST,
+    EYES,
+    OPEN,
+    PROVOCATIONS,
+    UNCLEAR,
+    ends,
+    is_incidental,
+    key,
+    keys,
+    meaning,
+    meaning_of,
+)
 from eegspan.io.reading.source import Event
+from eegspan.io.reading.stretches import at_most, provoked, stretches_of
+from eegspan.io.reading.timeline import Stretch, Timeline
 
 BOTH_EYE_STATES = "eyes open and closed"
+UNMARKED = "unmarked"
 
-# Shorter events are trigger pulses, which mark a start rather than a stretch.
-_PULSE_SECONDS = 0.5
-_FLASH_TRAIN_SECONDS = 30.0
-_HYPERVENTILATION_SECONDS = 300.0
-
-# Matched against lower-case words; the first that matches is the event's meaning.
-_MEANINGS = {
-    "cut": r"\bboundary\b|^-99$|^new segment|^dc correction|^discontinuity"
-    r"|^recording (paus|resum)|^segment rec start",
-    "skip": r"^bad acq skip",
-    "bad": r"^(comment )?bad(?! (channel|electrode))\b",
-    "denied": r"\bnot\b|\bno$",
-    "photic stimulation": r"photic|photo ?stim|^photo\b|\bips\b|strob|^flash",
-    "hyperventilation": r"hyper ?vent|hyperpn|\b(hvt?|hpn)\b|overbreath",
-    "eyes closed": r"eyes? ?(are )?(clos|shut)|clos(e|ed|ing) ?(your |the )?eye|^(rest(ing)? ?)?ec$"
-    r"|augen ?(zu|geschl|schlie)|yeux ?ferm|ojos ?cerr|occhi ?chius|ogen ?dicht",
-    "eyes open": r"eyes? ?(are )?open|open(ed|ing)? ?(your |the )?eye|^(rest(ing)? ?)?eo$"
-    r"|augen ?(auf|offen|geöff|öff)|yeux ?ouver|ojos ?abier|occhi ?apert|ogen ?open",
-}
-# What follows these words did not happen, as in "eyes closed, no movement".
-_DENIAL = re.compile(r"\b(no|without|do not) .*")
-_EYES = ("eyes closed", "eyes open")
-_ENDING = re.compile(r"\b(end|ends|ended|stop|stopped|off|offset|post|after|done|finish|finished)\b")
-
-Stretch = tuple[float, float]
+Mask = NDArray[np.bool_]
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """Turns the seconds of events into samples, across the pauses of the recording."""
+@dataclass
+class EventAccount:
+    """What reading made of the events. It is filled as far as reading gets, so also for most refusals.
 
-    sfreq: float
-    n_times: int
-    resumptions: list[tuple[float, float]]
+    Attributes
+    ----------
+    unknown
+        How often each event occurs that was neither understood nor asked for.
+    doubtful
+        Those of them that may mark a state, not being known as mere remarks.
+    states
+        (times,) at ``sfreq``, for each state of the eyes, each event that was asked for, and ``UNMARKED``.
+    """
 
-    def sample(self, seconds: float) -> int:
-        after = bisect_right(self.resumptions, seconds, key=lambda each: each[1])
-        stored, clock = self.resumptions[after - 1] if after else (0.0, 0.0)
-        end = self.resumptions[after][0] if after < len(self.resumptions) else self.n_times / self.sfreq
-        # EEGLAB puts a boundary half-way between two samples; it belongs before the later one.
-        return floor(min(max(0, stored + seconds - clock), end) * self.sfreq + 0.75)
+    unknown: dict[str, int] = field(default_factory=dict)
+    doubtful: list[str] = field(default_factory=list)
+    states: dict[str, Mask] = field(default_factory=dict)
+    sfreq: float = 1.0
 
-    def mask(self, stretches: list[Stretch]) -> NDArray[np.bool_]:
-        mask = np.zeros(self.n_times, dtype=bool)
-        for start, stop in stretches:
-            mask[self.sample(start) : self.sample(stop)] = True
-        return mask
-
-
-def eye_state(description: str) -> str | None:
-    """The state of the eyes that a sentence describes, if it speaks of nothing else that matters."""
-    found = _meanings(description)
-    if len(found) != 1 or found[0] not in _EYES:
-        return None
-    return f"{found[0]} end" if _ENDING.search(_words(description)) else found[0]
+    def seconds(self, usable: Mask, sfreq: float) -> list[tuple[str, float, float]]:
+        """Each state, with its seconds that are ``usable`` (times,) at ``sfreq``, and all its seconds."""
+        samples = (np.flatnonzero(usable) * (self.sfreq / sfreq) + 1e-6).astype(np.int64)
+        return [
+            (state, float(mask.take(samples, mode="clip").sum() / sfreq), float(mask.sum() / self.sfreq))
+            for state, mask in self.states.items()
+        ]
 
 
 def find_cuts(in_file: list[Event], in_table: list[Event], timeline: Timeline) -> set[int]:
@@ -76,171 +64,173 @@ def find_cuts(in_file: list[Event], in_table: list[Event], timeline: Timeline) -
     cuts = {round(stored * timeline.sfreq) for stored, _ in timeline.resumptions}
     for events in (in_file, in_table):
         # events.tsv repeats the file's own events, often rounded otherwise.
-        found = {timeline.sample(event.onset) for event in events if _meaning(event) == "cut"}
+        found = {timeline.sample(event.onset) for event in events if meaning(event) == "cut"}
         cuts |= {cut for cut in found if not cuts & {cut - 1, cut + 1}}
     return cuts
 
 
-def marked(events: list[Event], meaning: str, timeline: Timeline) -> NDArray[np.bool_]:
+def marked(events: list[Event], kind: str, timeline: Timeline) -> Mask:
     """(times,) within the events of this meaning."""
     return timeline.mask(
-        [(each.onset, each.onset + each.duration) for each in events if _meaning(each) == meaning]
+        [(each.onset, each.onset + each.duration) for each in events if meaning(each) == kind]
     )
 
 
 def wanted_times(
-    in_file: list[Event],
-    in_table: list[Event],
+    lists: list[list[Event]],
     wanted: tuple[str, ...],
     task: str,
     timeline: Timeline,
     notes: list[str],
-) -> NDArray[np.bool_]:
-    """(times,) the stretches that ``wanted`` names, or all, less photic stimulation and hyperventilation."""
-    keys = set(map(_key, wanted))
-    lists = [sorted(events, key=lambda event: event.onset) for events in (in_table, in_file)]
-    if keys:
-        keep = _selected(lists, wanted, timeline)
+    account: EventAccount,
+) -> Mask:
+    """(times,) the stretches that ``wanted`` names, or all, less photic stimulation and hyperventilation.
+
+    ``lists`` repeat one another, so a state is taken from the first that has it.
+    """
+    asked = set(map(key, wanted))
+    eyes = {state: mask for state in EYES if (mask := _selected(lists, (state,), timeline)) is not None}
+    # The end of the rest is acted on only where a state is selected.
+    idle = (None, "denied", UNCLEAR, *(() if wanted else (END_OF_REST,)))
+    unknown = [
+        [each for each in events if meaning(each) in idle and not _named(each, asked)] for events in lists
+    ]
+    _list_unknown(unknown, account)
+    if not wanted:
+        keep = _one_eye_state(eyes, lists, task, timeline, notes)
+    elif (selected := _selected(lists, wanted, timeline)) is not None:
+        keep = selected
         notes.append(f"{keep.sum() / timeline.sfreq:.4g} s selected by the events {some(wanted)}")
     else:
-        keep = _one_eye_state(lists, task, timeline, notes)
-    for meaning in ("photic stimulation", "hyperventilation"):
-        found = [[each for each in events if _meaning(each) == meaning] for events in lists]
-        if any(_named(each, keys) for events in found for each in events):
-            continue
-        provoked = keep & timeline.mask(
-            [stretch for events in found for stretch in _provoked(events, meaning)]
+        names = dict.fromkeys(name for events in lists for event in events for name in event.names)
+        raise UnusableRecording(
+            "event not found", f"no event is named {some(wanted)}. {suggest(wanted[0], names)}"
         )
-        if provoked.any():
-            keep &= ~provoked
-            notes.append(f"{provoked.sum() / timeline.sfreq:.4g} s of {meaning} left out")
+    for kind in PROVOCATIONS:
+        found = [[each for each in events if meaning(each) == kind] for events in lists]
+        if any(_named(each, asked) for events in found for each in events):
+            continue
+        left_out = keep & timeline.mask([stretch for events in found for stretch in provoked(events, kind)])
+        if left_out.any():
+            keep = keep & ~left_out
+            notes.append(f"{left_out.sum() / timeline.sfreq:.4g} s of {kind} left out")
+    account.states, account.sfreq = _states(eyes, lists, wanted, task, timeline), timeline.sfreq
+    _note_doubts(unknown, keep, timeline, notes)
     return keep
 
 
-def _selected(lists: list[list[Event]], wanted: tuple[str, ...], timeline: Timeline) -> NDArray[np.bool_]:
-    keys = set(map(_key, wanted))
+def _selected(lists: list[list[Event]], wanted: tuple[str, ...], timeline: Timeline) -> Mask | None:
+    asked = set(map(key, wanted))
     # `eyes closed` also finds the other spellings that clinics use.
-    states = {_meaning_of(name) for name in wanted} & set(_EYES)
+    states = set(EYES).intersection(map(meaning_of, wanted))
     for events in lists:
         chosen = [
-            each for each in events if _named(each, keys) or (_meaning(each) in states and not _ends(each))
+            each for each in events if _named(each, asked) or (meaning(each) in states and not ends(each))
         ]
         if chosen:
-            keep = timeline.mask(_stretches(chosen, events))
-            return keep & ~timeline.mask(_interruptions(chosen, events)) if len(states) == 1 else keep
-    names = dict.fromkeys(name for events in lists for event in events for name in event.names)
-    raise UnusableRecording(
-        "event not found", f"no event is named {some(wanted)}. {suggest(wanted[0], names)}"
-    )
+            keep = timeline.mask(stretches_of(chosen, events))
+            if len(states) == 1:
+                keep &= ~timeline.mask(_interruptions(chosen, events))
+                keep &= ~timeline.mask(_only_elsewhere(states.pop(), events, lists))
+            return keep
+    return None
 
 
 def _interruptions(chosen: list[Event], events: list[Event]) -> list[Stretch]:
     """The other state of the eyes, where it begins within the duration of a chosen event."""
-    about_eyes = [each for each in events if _meaning(each) in _EYES]
-    picked = set(chosen)
+    picked, lasting = set(chosen), [each for each in chosen if each.duration]
     within = [
         each
-        for each in about_eyes
-        if each not in picked
-        and not _ends(each)
-        and any(own.onset < each.onset < own.onset + own.duration for own in chosen)
+        for each in events
+        if meaning(each) in EYES
+        and each not in picked
+        and not ends(each)
+        # Where one epoch ends and the next begins, rounding must not make them overlap.
+        and any(own.onset < each.onset < own.onset + own.duration - 1e-6 for own in lasting)
     ]
-    return _stretches(within, about_eyes)
+    return at_most(within, events)
+
+
+def _only_elsewhere(state: str, own: list[Event], lists: list[list[Event]]) -> list[Stretch]:
+    """The other state of the eyes, if the list that gave ``state`` lacks it and another has it."""
+    for events in [own, *lists]:
+        if others := _starts(events, _other(state)):
+            return [] if events is own else at_most(others, events + own)
+    return []
 
 
 def _one_eye_state(
-    lists: list[list[Event]], task: str, timeline: Timeline, notes: list[str]
-) -> NDArray[np.bool_]:
-    of_task = _meaning_of(task)
-    for events in lists:
-        starts = {
-            state: [each for each in events if _meaning(each) == state and not _ends(each)] for state in _EYES
-        }
-        if of_task in _EYES:
-            other = _EYES[1 - _EYES.index(of_task)]
-            if starts[other]:
-                endings = [each for each in events if _meaning(each) == other and _ends(each)]
-                unwanted = timeline.mask(_stretches(starts[other], starts[of_task] + endings))
+    eyes: dict[str, Mask], lists: list[list[Event]], task: str, timeline: Timeline, notes: list[str]
+) -> Mask:
+    if (of_task := meaning_of(task)) in EYES:
+        other = _other(of_task)
+        for events in lists:
+            if starts := _starts(events, other):
+                unwanted = timeline.mask(at_most(starts, events))
                 notes.append(f"{unwanted.sum() / timeline.sfreq:.4g} s with {other} left out")
                 return ~unwanted
-        elif all(starts.values()):
-            raise UnusableRecording(
-                BOTH_EYE_STATES,
-                "the events mark both. Choose with `events: eyes closed` in the study file, or list both.",
-            )
-        elif starts["eyes open"] and (note := "eyes open is marked, and is not left out") not in notes:
-            notes.append(note)
+    elif len(eyes) > 1:
+        raise UnusableRecording(
+            BOTH_EYE_STATES,
+            "the events mark both. Choose with `events: eyes closed` in the study file, or list both.",
+        )
+    elif OPEN in eyes:
+        notes.append("eyes open is marked, and is not left out")
+    elif eyes and (outside := (~eyes[CLOSED]).sum() / timeline.sfreq) >= 1:
+        notes.append(f"{outside:.4g} s are not marked as eyes closed; `events: eyes closed` leaves them out")
     return np.ones(timeline.n_times, dtype=bool)
 
 
-def _stretches(chosen: list[Event], events: list[Event]) -> list[Stretch]:
-    """An event lasts its duration. A mere marker lasts until the eyes change, else until another event."""
-    picked = set(chosen)
-    others = [each for each in events if each not in picked and _meaning(each) not in ("cut", "skip", "bad")]
-    others.sort(key=lambda event: event.onset)
-    onsets = [each.onset for each in others]
-    eye_onsets = [each.onset for each in others if _meaning(each) in _EYES]
-    stretches = []
-    for event in chosen:
-        stop = event.onset + event.duration
-        if event.duration < _PULSE_SECONDS:
-            stop = _next(eye_onsets, event.onset) if _meaning(event) in _EYES else inf
-            stop = _next(onsets, event.onset) if stop == inf else stop
-        stretches.append((event.onset, stop))
-    return stretches
+def _states(
+    eyes: dict[str, Mask], lists: list[list[Event]], wanted: tuple[str, ...], task: str, timeline: Timeline
+) -> dict[str, Mask]:
+    """Each sample goes to one state: that of the eyes where it is marked, else the event that selects it."""
+    named = {name: _selected(lists, (name,), timeline) for name in wanted if meaning_of(name) not in EYES}
+    free = np.ones(timeline.n_times, dtype=bool)
+    otherwise = of_task if (of_task := meaning_of(task)) in EYES else UNMARKED
+    states: dict[str, Mask] = {}
+    for name, mask in [*eyes.items(), *named.items(), (otherwise, free)]:
+        if mask is not None and (own := mask & free).any():
+            states[name] = own | states.get(name, False)
+            free &= ~own
+    return states
 
 
-def _provoked(events: list[Event], meaning: str) -> list[Stretch]:
-    """From each start until its duration is over or its end is marked, else as long as it can have lasted."""
-    endings = [each.onset for each in events if _ends(each)]
-    stretches = []
-    for event in events:
-        if event.duration >= _PULSE_SECONDS or _ends(event):
-            stop = event.onset + event.duration
-        elif (stop := _next(endings, event.onset)) == inf:
-            if meaning == "hyperventilation":
-                stop = event.onset + _HYPERVENTILATION_SECONDS
-            elif any(re.search(r"\d ?hz|^flash", _words(name)) for name in event.names):
-                stop = event.onset + _FLASH_TRAIN_SECONDS
-        stretches.append((event.onset, stop))
-    return stretches
+def _list_unknown(unknown: list[list[Event]], account: EventAccount) -> None:
+    counts: Counter[str] = Counter()
+    for events in unknown:
+        counts |= Counter(map(_label, events))
+    account.unknown = dict(counts)
+    doubtful = (_label(each) for events in unknown for each in events if not is_incidental(each))
+    account.doubtful = list(dict.fromkeys(doubtful))
 
 
-def _next(onsets: list[float], after: float) -> float:
-    index = bisect_left(onsets, after + 1e-6)
-    return onsets[index] if index < len(onsets) else inf
+def _note_doubts(unknown: list[list[Event]], keep: Mask, timeline: Timeline, notes: list[str]) -> None:
+    """Any of them could be a change of state in words or codes that are not known."""
+    within = dict.fromkeys(
+        _label(each)
+        for events in unknown
+        for each in events
+        if not is_incidental(each) and keep[timeline.sample(each.onset) :][:1].any()
+    )
+    if within:
+        notes.append(
+            f"the signal that is used holds events that were not understood ({some(within)}); "
+            "if they mark other states, choose with `events` or explain them in events.json"
+        )
 
 
-def _named(event: Event, keys: set[str]) -> bool:
-    return any(_key(name) in keys for name in event.names)
+def _starts(events: list[Event], state: str) -> list[Event]:
+    return [each for each in events if meaning(each) == state and not ends(each)]
 
 
-def _ends(event: Event) -> bool:
-    return any(_ENDING.search(_words(name)) for name in event.names)
+def _other(state: str | None) -> str:
+    return OPEN if state == CLOSED else CLOSED
 
 
-def _meaning(event: Event) -> str | None:
-    return next(filter(None, map(_meaning_of, event.names)), None)
+def _label(event: Event) -> str:
+    return next(filter(None, event.names), "without a name")
 
 
-@lru_cache(maxsize=4096)
-def _meaning_of(name: str) -> str | None:
-    return next(iter(_meanings(name)), None)
-
-
-def _meanings(name: str) -> list[str]:
-    affirmed = _DENIAL.sub("", _words(name)).strip()
-    return [meaning for meaning, pattern in _MEANINGS.items() if re.search(pattern, affirmed)]
-
-
-@lru_cache(maxsize=4096)
-def _words(name: str) -> str:
-    """``instructed to close eyes`` for ``instructed_toCloseEyes``. A number loses only ``.0``."""
-    if number := re.fullmatch(r"(-?\d+)(\.0*)?", name.strip()):
-        return str(int(number[1]))
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Za-z])(?=\d)", " ", name)
-    return " ".join(re.findall(r"[^\W_]+", spaced.casefold()))
-
-
-def _key(name: str) -> str:
-    return _words(name).replace(" ", "")
+def _named(event: Event, asked: set[str]) -> bool:
+    return not asked.isdisjoint(keys(event.names))

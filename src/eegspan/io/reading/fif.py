@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from eegspan.errors import UnusableRecording
+from eegspan.io.reading.event_words import eye_names
 from eegspan.io.reading.source import BLOCK_SAMPLES, Channel, Event, Samples, Source, check_size
 
 _KINDS = {"stim": "TRIG", "mag": "MEG", "grad": "MEG"}
@@ -50,10 +51,28 @@ def open_fif(path: Path) -> Source:
         ],
         seconds=n_times / sfreq,
         read=read,
-        events=[
-            Event(float(mark["onset"] - raw.first_time), float(mark["duration"]), (str(mark["description"]),))
-            for mark in (() if raw is None else raw.annotations)
-        ],
+        events=_conditions(epochs) if raw is None else _annotations(raw),
         resumptions=[(start / sfreq,) * 2 for start in range(step, n_times, step) if raw is None],
         positions={channel["ch_name"]: channel["loc"][:3] for channel in info["chs"]},
+        per_epoch=step if raw is None else 0,
     )
+
+
+def _annotations(raw: Any) -> list[Event]:
+    return [
+        Event(float(mark["onset"] - raw.first_time), float(mark["duration"]), (str(mark["description"]),))
+        for mark in raw.annotations
+    ]
+
+
+def _conditions(epochs: Any) -> list[Event]:
+    """Each epoch goes by its condition's name, the tags within that (``rest/closed``), and its code."""
+    seconds = len(epochs.times) / float(epochs.info["sfreq"])
+    conditions = {code: str(name) for name, code in epochs.event_id.items()}
+    rows = [{}] * len(epochs) if epochs.metadata is None else epochs.metadata.to_dict("records")
+    events = []
+    for at, (code, row) in enumerate(zip(epochs.events[:, 2].tolist(), rows, strict=True)):
+        name = conditions.get(code, str(code))
+        names = dict.fromkeys([name, *name.split("/"), str(code), *eye_names(row)])
+        events.append(Event(at * seconds, seconds, tuple(names)))
+    return events

@@ -7,34 +7,54 @@ import numpy as np
 
 from eegspan.errors import UnusableRecording, some
 from eegspan.io.bids import RecordingFiles, Selection, entities
-from eegspan.io.reading.channels import choose_electrodes
-from eegspan.io.reading.events import Timeline, find_cuts, marked, wanted_times
+from eegspan.io.reading.channels import choose_electrodes, rows_by_channel, trigger_channels
+from eegspan.io.reading.event_words import with_paired_words
+from eegspan.io.reading.events import EventAccount, Mask, find_cuts, marked, wanted_times
 from eegspan.io.reading.faults import blaming
 from eegspan.io.reading.formats import open_source
 from eegspan.io.reading.gaps import find_signal
 from eegspan.io.reading.rates import read_at_one_rate
 from eegspan.io.reading.reference import with_reference
-from eegspan.io.reading.sidecars import declared_number, read_events, read_sidecars
+from eegspan.io.reading.sidecars import (
+    Row,
+    declared_number,
+    explained,
+    read_events,
+    read_levels,
+    read_sidecars,
+)
+from eegspan.io.reading.source import Source
+from eegspan.io.reading.stretches import over_epochs
+from eegspan.io.reading.timeline import Timeline
+from eegspan.io.reading.triggers import read_triggers
 from eegspan.io.reading.units import microvolt_factors, typical_amplitudes
 from eegspan.io.spans import spans_of
 from eegspan.recording import Recording
 
 
-def read_recording(files: RecordingFiles, selection: Selection) -> tuple[Recording, list[str]]:
-    """The recording, and notes on what was mended or left out. A file's fault is an UnusableRecording."""
+def read_recording(
+    files: RecordingFiles, selection: Selection, account: EventAccount | None = None
+) -> tuple[Recording, list[str]]:
+    """The recording, and notes on what was mended or left out. A file's fault is an UnusableRecording.
+
+    ``account`` is filled with what the events were taken to mean.
+    """
     try:
-        recording, notes = _read(files, selection)
+        recording, notes = _read(files, selection, account or EventAccount())
     except UnusableRecording as error:
-        # So that tables do not depend on where the data set lies.
-        detail = error.detail
-        for root in (files.root.resolve(), files.root.absolute(), files.root):
-            detail = detail.replace(f"{root}{os.sep}", "")
-        raise UnusableRecording(error.cause, detail) from error.__cause__
+        raise UnusableRecording(error.cause, _without_root(error.detail, files)) from error.__cause__
     # They are shown in a row with the sentences of cleaning.
-    return recording, [f"{note}." for note in notes]
+    return recording, [f"{_without_root(note, files)}." for note in notes]
 
 
-def _read(files: RecordingFiles, selection: Selection) -> tuple[Recording, list[str]]:
+def _without_root(text: str, files: RecordingFiles) -> str:
+    """So that tables do not depend on where the data set lies."""
+    for root in (files.root.resolve(), files.root.absolute(), files.root):
+        text = text.replace(f"{root}{os.sep}", "")
+    return text
+
+
+def _read(files: RecordingFiles, selection: Selection, account: EventAccount) -> tuple[Recording, list[str]]:
     _check_place(files)
     source = open_source(files.data)
     sidecar = read_sidecars(*files.sidecars)
@@ -42,7 +62,8 @@ def _read(files: RecordingFiles, selection: Selection) -> tuple[Recording, list[
     if files.other_formats:
         notes.append(f"{files.data.name} was read, not {some(files.other_formats)}")
     with blaming(files.data):
-        electrodes, positions, cap = choose_electrodes(source, files, sidecar, notes)
+        rows = rows_by_channel(source, files, notes)
+        electrodes, positions, cap = choose_electrodes(source, files, rows, sidecar, selection.unit, notes)
         data, sfreq = read_at_one_rate(source, [each.index for each in electrodes], notes)
     n_times = data.shape[1]
     _compare_with_sidecar(sidecar, sfreq, n_times, notes)
@@ -58,19 +79,17 @@ def _read(files: RecordingFiles, selection: Selection) -> tuple[Recording, list[
     ]:
         notes.append(f"marked as bad for missing samples: {some(lacking, 30)}")
 
-    timeline = Timeline(sfreq, n_times, source.resumptions)
-    in_file, in_table = source.events, read_events(files, notes)
-    if late := sum(timeline.sample(event.onset - 1) == n_times for event in in_table):
-        notes.append(f"{late} events of events.tsv lie after the end; its onsets must be in seconds")
-    inside &= ~marked(in_file + in_table, "skip", timeline)
-    inside &= wanted_times(in_file, in_table, selection.events, files.task, timeline, notes)
+    wanted, faulty, cuts = _follow_events(
+        source, files, rows, sidecar, selection, Timeline(sfreq, n_times, source.resumptions), notes, account
+    )
+    inside &= wanted
     if not inside.any():
         raise UnusableRecording("no resting data", f"nothing is left: {'; '.join(notes)}.")
-    cuts = find_cuts(in_file, in_table, timeline)
-    if not cuts - {0} and sidecar.get("RecordingType") == "epoched":
-        cuts = _epoch_starts(sidecar, sfreq, n_times)
     spans = spans_of(inside, cuts)
 
+    if selection.scale != 1:
+        data *= selection.scale
+        notes.append(f"the samples were multiplied by {selection.scale:g}, as `scale` says")
     data *= microvolt_factors(
         np.where(bad, 0, typical_amplitudes(data, sfreq, spans)),
         [source.channels[each.index].unit for each in electrodes],
@@ -84,7 +103,7 @@ def _read(files: RecordingFiles, selection: Selection) -> tuple[Recording, list[
         channels=tuple(each.name for each in electrodes),
         positions=positions,
         spans=spans,
-        usable=inside & ~marked(in_file + in_table, "bad", timeline),
+        usable=inside & ~faulty,
         mains=_mains(sidecar, selection, notes),
         bads=tuple(each.name for each, is_bad in zip(electrodes, bad, strict=True) if is_bad),
         equivalents=cap.equivalents,
@@ -93,6 +112,39 @@ def _read(files: RecordingFiles, selection: Selection) -> tuple[Recording, list[
     references = [each.reference for each in electrodes]
     declared = str(sidecar.get("EEGReference", ""))
     return with_reference(recording, references, declared, cap.vertex, notes), notes
+
+
+def _follow_events(
+    source: Source,
+    files: RecordingFiles,
+    rows: list[Row],
+    sidecar: dict[str, Any],
+    selection: Selection,
+    timeline: Timeline,
+    notes: list[str],
+    account: EventAccount,
+) -> tuple[Mask, Mask, set[int]]:
+    """What (times,) is wanted, what (times,) is marked as bad, and the cuts."""
+    sfreq, n_times = timeline.sfreq, timeline.n_times
+    levels = read_levels(files, notes)
+    in_file, in_table = source.events, read_events(files, levels, notes)
+    if late := sum(timeline.sample(event.onset - 1) == n_times for event in in_table):
+        notes.append(f"{late} events of events.tsv lie after the end; its onsets must be in seconds")
+    with blaming(files.data):
+        triggers = read_triggers(source, trigger_channels(source, rows), timeline, notes)
+    # With a table, events.json is about its codes, which need not be the file's.
+    lists = [in_table, *(each if in_table else explained(each, levels) for each in (in_file, triggers))]
+    cuts, per_epoch = find_cuts(in_file, in_table, timeline), source.per_epoch
+    if sidecar.get("RecordingType") == "epoched":
+        cuts = cuts if cuts - {0} else _epoch_starts(sidecar, sfreq, n_times)
+        lengths = set(np.diff(sorted(cuts | {0, n_times})).tolist())
+        per_epoch = per_epoch or (lengths.pop() if len(lengths) == 1 else 0)
+    if per_epoch:
+        lists = [over_epochs(each, per_epoch, n_times // per_epoch, sfreq) for each in lists]
+    lists = [with_paired_words(sorted(each, key=lambda event: event.onset)) for each in lists]
+    wanted = wanted_times(lists, selection.events, files.task, timeline, notes, account)
+    skipped, faulty = (marked(in_file + in_table, kind, timeline) for kind in ("skip", "bad"))
+    return wanted & ~skipped, faulty, cuts
 
 
 def _check_place(files: RecordingFiles) -> None:

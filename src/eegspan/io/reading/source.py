@@ -59,6 +59,10 @@ class Source:
         By label. x points right, y to the nose and z up; unit and origin are the file's own.
     companions
         The other files that it is read from.
+    per_epoch
+        The samples in each epoch, or 0 for a continuous recording.
+    read_codes
+        Given the index of a trigger channel, returns (times,) its codes, where ``read`` would not.
     """
 
     channels: list[Channel]
@@ -69,6 +73,8 @@ class Source:
     positions: Positions = field(default_factory=dict)
     companions: list[Path] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    per_epoch: int = 0
+    read_codes: Callable[[int], Samples] | None = None
 
 
 def check_channel_count(n_channels: int) -> None:
@@ -110,12 +116,9 @@ def read_interleaved(path: Path, dtype: str, shape: tuple[int, int], indices: Se
     return data
 
 
-def decode(text: bytes) -> str:
-    """UTF-8, else the Windows superset of Latin-1 that older devices write."""
-    try:
-        return text.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return text.decode("cp1252", errors="replace")
+def is_whole(values: Samples) -> bool:
+    """Whether these are whole numbers, but for the rounding of a file's scale."""
+    return bool((np.abs(values - np.rint(values)) < 0.1).all())
 
 
 def companion(header: Path, suffixes: Sequence[str], named: str = "") -> Path | None:

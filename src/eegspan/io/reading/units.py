@@ -26,6 +26,21 @@ def bids_unit(unit: str) -> str | None:
     return _UNITS.get(microvolts_in(unit) or 0)
 
 
+def in_other_units(in_file: list[str], in_sidecar: list[str], declared: str | None) -> dict[int, str]:
+    """The unit of each channel that is no voltage, by its place, where most channels are one."""
+    other = {}
+    for at, (own, listed) in enumerate(zip(in_file, in_sidecar, strict=True)):
+        if microvolts_in(listed):
+            continue
+        # A blank or garbled unit, such as ?V, names no other quantity.
+        named = [unit for unit in (listed, own) if not re.search(r"^(n/?a|\W*)$|v", unit, re.IGNORECASE)]
+        if named and named[0] == listed and not any(map(microvolts_in, in_sidecar)):
+            named.pop(0)  # the whole column is unreliable
+        if named or not (microvolts_in(own) or declared):
+            other[at] = named[0] if named else own
+    return other if 2 * len(other) < len(in_file) else {}
+
+
 def typical_amplitudes(
     data: NDArray[np.float32], sfreq: float, spans: NDArray[np.int64]
 ) -> NDArray[np.float64]:
@@ -74,5 +89,6 @@ def microvolt_factors(
         raise UnusableRecording("unknown unit", f"the file says {said}. {remedy}")
     raise UnusableRecording(
         "implausible amplitude",
-        f"a typical channel varies by {some(tried)}, and EEG by {low:g} to {high:g} µV. {remedy}",
+        f"a typical channel varies by {some(tried)}, and EEG by {low:g} to {high:g} µV. {remedy} "
+        "If it is the gain that is wrong, give `scale`.",
     )
