@@ -2,10 +2,12 @@
 
 import logging
 import sys
-from argparse import ArgumentParser, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
+from math import inf
 from pathlib import Path
 
-_READING = ("task", "session", "acq", "run", "events", "unit", "mains", "participants")
+_READING = ("task", "session", "acq", "run", "events", "unit", "scale", "mains", "participants")
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -36,7 +38,17 @@ def add_arguments(parser: ArgumentParser) -> None:
     reading.add_argument(
         "--unit", choices=("V", "mV", "uV", "nV"), help="for files that give no credible one"
     )
+    reading.add_argument(
+        "--scale", type=_factor, metavar="FACTOR", help="multiplies the samples, where the gain is wrong"
+    )
     reading.add_argument("--mains", type=int, choices=(50, 60), help="in Hz, where no sidecar gives it")
+
+
+def _factor(text: str) -> float:
+    with suppress(ValueError):
+        if 0 < float(text) < inf:
+            return float(text)
+    raise ArgumentTypeError(f"'{text}' is no positive number. Give one such as 0.1.")
 
 
 def run(args: Namespace) -> int:

@@ -7,6 +7,7 @@ from eegspan.copies.fingerprint import fingerprint
 from eegspan.digest import array_digest, derive_seed, digest
 from eegspan.errors import UnusableRecording
 from eegspan.io.derivative import derivative_path, remove_derivative, write_derivative
+from eegspan.io.reading.events import EventAccount
 from eegspan.io.reading.read import read_recording
 from eegspan.io.store import State
 from eegspan.jobs.harness import exclusive
@@ -29,8 +30,9 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
     # A recording that is now excluded must not leave its old derivative behind.
     remove_derivative(derivative_path(root, recording, recipe))
     record: State
+    account = EventAccount()
     try:
-        raw, notes = read_recording(data.files(recording), data.dataset)
+        raw, notes = read_recording(data.files(recording), data.dataset, account)
         cleaned = clean(raw, data.recipes[recipe], derive_seed(data.seed, recording))
     except UnusableRecording as fault:
         log.info(f"Excluded: {fault}")
@@ -45,9 +47,11 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
             "sfreq": result.sfreq,
             "n_channels": len(result.channels),
             **asdict(cleaned.quality),
+            "states": account.seconds(result.usable, result.sfreq),
             "notes": notes + cleaned.quality.notes,
         }
         log.info(f"{result.usable_seconds:.1f} s usable. {' '.join(record['notes'])}")
+    record["unknown_events"] = list(account.unknown.items())
     job_output.finish(key, {**record, "checksums": checksums, "versions": loaded_versions()})
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 import pandas as pd
 
+from eegspan.errors import some
 from eegspan.io.store import State
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import write_tsv
@@ -25,7 +26,10 @@ _COLUMNS = [
     "grade",
     "left_out_of",
     "notes",
+    "states_used",
+    "unknown_events",
 ]
+_MOST_EVENTS = 100
 
 
 def run(plan: Plan) -> None:
@@ -42,6 +46,7 @@ def quality_table(
         absent_from = (
             [] if cause else left_out.get((row["dataset"], row["participant_id"], row["session"]), [])
         )
+        unknown = (f"{name} ({count})" for name, count in row.get("unknown_events", ()))
         table.append(
             {
                 **row,
@@ -52,12 +57,19 @@ def quality_table(
                 "removed_components": ", ".join(row.get("removed_components", ())) or None,
                 "left_out_of": "; ".join(absent_from) or None,
                 "notes": " ".join(row.get("notes", ())) or None,
+                "states_used": None if cause else _states_used(row),
+                "unknown_events": some(unknown, _MOST_EVENTS) or None,
             }
         )
     frame = pd.DataFrame(table, columns=_COLUMNS).astype(
         {"n_channels": "Int64", "usable_seconds": float, "sfreq": float}
     )
     return frame.sort_values(["dataset", "participant_id"], kind="stable")
+
+
+def _states_used(row: State) -> str | None:
+    parts = (f"{state}: {used:.1f} of {whole:.1f} s" for state, used, whole in row.get("states", ()))
+    return "; ".join(parts) or None
 
 
 def _left_out(plan: Plan) -> dict[tuple[str, str, str | None], list[str]]:

@@ -3,16 +3,18 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import median
 
 from eegspan.commands.draft.yaml_text import comment, scalar
 from eegspan.errors import UnusableRecording, some
 from eegspan.io.bids import RecordingFiles, Selection, entities, natural_order
-from eegspan.io.reading.events import BOTH_EYE_STATES
+from eegspan.io.reading.event_words import CLOSED, OPEN, eye_state
+from eegspan.io.reading.events import BOTH_EYE_STATES, UNMARKED, EventAccount
 from eegspan.io.reading.read import read_recording
 
 _MOST_TRIED = 5
+_LEAST_SHARE = 0.1
 _RESTING = re.compile(r"(?<!inte)(?<!fo)(?<!ar)rest|baseline|^rs(eeg)?\d*$", re.IGNORECASE)
 _CLOSED = re.compile(r"(?i:clos|shut|^(rest(ing)?(state)?|rs)?ec\d*$|^ecrest)|(?<![A-Z])EC(?![A-Za-z])")
 _OPEN = re.compile(
@@ -29,22 +31,65 @@ class Choice:
     seconds: float | None
 
 
+@dataclass
+class _Trial:
+    """``states`` has those of each recording that was read, and ``unknown`` counts the events of all."""
+
+    lengths: list[float] = field(default_factory=list)
+    faults: list[UnusableRecording] = field(default_factory=list)
+    states: list[set[str]] = field(default_factory=list)
+    unknown: Counter[str] = field(default_factory=Counter)
+    doubtful: list[str] = field(default_factory=list)
+
+
 def choose_recordings(found: Sequence[RecordingFiles], warnings: list[str]) -> Choice:
     lines: list[str] = []
     chosen = _of_resting_task(found, lines, warnings)
     for key, option in (("ses", "session"), ("acq", "acq")):
         chosen = _with_closed_eyes(chosen, key, option, lines)
     tried = chosen[:: -(-len(chosen) // _MOST_TRIED)]
-    lengths, faults = _try_reading(tried, Selection())
-    if any(fault.cause == BOTH_EYE_STATES for fault in faults):
-        closed = _try_reading(tried, Selection(events=("eyes closed",)))
-        if len(closed[0]) >= len(lengths):
-            lengths, faults = closed
-            lines += [*comment("Eyes open and closed share a file."), "events: eyes closed"]
+    trial = _choose_events(tried, lines, warnings)
+    lengths, faults = trial.lengths, trial.faults
     for cause, fault in {fault.cause: fault for fault in faults}.items():
         count = sum(each.cause == cause for each in faults)
         warnings.append(f"{count} of {len(tried)} recordings that were tried would be excluded ({fault})")
     return Choice(chosen, lines, median(lengths) if lengths else None)
+
+
+def _choose_events(tried: Sequence[RecordingFiles], lines: list[str], warnings: list[str]) -> _Trial:
+    trial = _try_reading(tried, Selection())
+    both = any(fault.cause == BOTH_EYE_STATES for fault in trial.faults)
+    partly = any({CLOSED, UNMARKED} <= states for states in trial.states)
+    if both or partly:
+        closed = _try_reading(tried, Selection(events=(CLOSED,)))
+        # A stray marker near the end of a recording does not say that the rest of it is something else.
+        enough = both or sum(closed.lengths) >= _LEAST_SHARE * sum(trial.lengths)
+        if len(closed.lengths) >= len(trial.lengths) and enough:
+            why = "Eyes open and closed share a file." if both else "Only a part is marked as eyes closed."
+            lines += [*comment(why), f"events: {CLOSED}", *_unknown_events(closed)]
+            return closed
+    lines += _unknown_events(trial)
+    states = set().union(*trial.states)
+    if UNMARKED in states and (doubtful := [*sorted(states - {UNMARKED}), *trial.doubtful]):
+        lines.append(f"#events: {scalar(CLOSED if partly else doubtful[0])}")
+        warnings.append(
+            f"The recordings are used whole, although they have the events {some(doubtful)}. "
+            "If these mark states such as eyes open and closed, name the one you want under `events`."
+        )
+    return trial
+
+
+def _unknown_events(trial: _Trial) -> list[str]:
+    counts = some((f"{name} ({count})" for name, count in trial.unknown.items()), 30)
+    return comment(f"Events that were not understood, with their counts: {counts}.") if counts else []
+
+
+def _is_closed(label: str) -> bool:
+    return bool(_CLOSED.search(label)) or eye_state(label) == CLOSED
+
+
+def _is_open(label: str) -> bool:
+    return bool(_OPEN.search(label)) or eye_state(label) == OPEN
 
 
 def _of_resting_task(
@@ -53,11 +98,11 @@ def _of_resting_task(
     people = Counter(task for task, _ in {(files.task, files.participant) for files in found} if task)
     if not people:
         return list(found)
-    resting = [task for task in people if _RESTING.search(task) or _CLOSED.search(task) or _OPEN.search(task)]
+    resting = [task for task in people if _RESTING.search(task) or _is_closed(task) or _is_open(task)]
     most = max(people[task] for task in resting or people)
 
     def merit(task: str) -> tuple[bool, bool, bool, int]:
-        return 2 * people[task] > most, bool(_CLOSED.search(task)), not _OPEN.search(task), people[task]
+        return 2 * people[task] > most, _is_closed(task), not _is_open(task), people[task]
 
     task = max(sorted(resting or people, key=natural_order), key=merit)
     if not resting:
@@ -78,22 +123,24 @@ def _with_closed_eyes(
     labels = sorted(set(label_of.values()) - {""}, key=natural_order)
     if len(labels) < 2:
         return found
-    closed = next(filter(_CLOSED.search, labels), None)
-    if closed and any(map(_OPEN.search, labels)):
+    closed = next(filter(_is_closed, labels), None)
+    if closed and any(map(_is_open, labels)):
         lines += [*comment(f"Of {some(labels)}, the one with closed eyes."), f"{option}: {scalar(closed)}"]
         return [files for files in found if label_of[files.name] == closed]
     lines += [*comment(f"All of {some(labels)} are used. For just one:"), f"#{option}: {scalar(labels[0])}"]
     return found
 
 
-def _try_reading(
-    recordings: Sequence[RecordingFiles], selection: Selection
-) -> tuple[list[float], list[UnusableRecording]]:
-    lengths, faults = [], []
+def _try_reading(recordings: Sequence[RecordingFiles], selection: Selection) -> _Trial:
+    trial = _Trial()
     for files in recordings:
+        account = EventAccount()
         try:
-            lengths.append(read_recording(files, selection)[0].usable_seconds)
+            trial.lengths.append(read_recording(files, selection, account)[0].usable_seconds)
+            trial.states.append(set(account.states))
         except UnusableRecording as fault:
             # Without its traceback, which would keep the samples in memory.
-            faults.append(UnusableRecording(fault.cause, fault.detail))
-    return lengths, faults
+            trial.faults.append(UnusableRecording(fault.cause, fault.detail))
+        trial.unknown.update(account.unknown)
+        trial.doubtful += [name for name in account.doubtful if name not in trial.doubtful]
+    return trial
