@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -12,13 +13,15 @@ class UnusableRecording(Exception):
     """One recording cannot be used. It is excluded and the run goes on.
 
     ``cause`` is a few words that are the same for all recordings with this fault, so that exclusions can be
-    counted; ``detail`` is about this recording and gives the remedy, if there is one.
+    counted; ``detail`` is about this recording and gives the remedy, if there is one. ``found`` is what had
+    been measured by then, as JSON values under the names of ``Quality``.
     """
 
-    def __init__(self, cause: str, detail: str) -> None:
+    def __init__(self, cause: str, detail: str, **found: Any) -> None:
         super().__init__(f"{cause}: {detail}")
         self.cause = cause
         self.detail = detail
+        self.found = found
 
 
 def suggest(word: str, valid: Iterable[str]) -> str:

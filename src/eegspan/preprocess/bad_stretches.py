@@ -41,15 +41,22 @@ def mark_bad_stretches(recording: Recording, quality: Quality) -> Recording:
     whole, slow, fast = np.concatenate(measures, axis=-1).transpose(1, 0, 2)  # each (channels, windows)
     unmarked = np.array([recording.usable[start:stop].any() for start, stop in windows])
 
-    bad = whole > _CEILING
-    for measure, floor in ((slow, _SLOW_FLOOR), (fast, _FAST_FLOOR)):
+    def unusual(measure: NDArray[np.floating], floor: float) -> NDArray[np.bool_]:
         usual = np.median(measure[:, unmarked], axis=1, keepdims=True)
-        bad |= measure > np.maximum(_TIMES_USUAL * usual, floor)
+        return measure > np.maximum(_TIMES_USUAL * usual, floor)
+
+    and_usual = f"and {_TIMES_USUAL} times the usual"
+    rules = {
+        f"amplitudes over {_CEILING} µV peak to peak": whole > _CEILING,
+        f"slow waves over {_SLOW_FLOOR} µV {and_usual}, as in movement": unusual(slow, _SLOW_FLOOR),
+        f"20-45 Hz over {_FAST_FLOOR} µV RMS {and_usual}, as from muscle": unusual(fast, _FAST_FLOOR),
+    }
     margin = round(_MARGIN_SECONDS * recording.sfreq)
-    marked = mark_unusable(recording, windows[bad.any(axis=0)] + (-margin, margin))
-    if (lost := recording.usable_seconds - marked.usable_seconds) > 0:
-        quality.notes.append(f"{lost:.1f} s were marked as artefact.")
-    return marked
+    for rule, bad in rules.items():
+        before = recording.usable_seconds
+        recording = mark_unusable(recording, windows[bad.any(axis=0)] + (-margin, margin))
+        quality.lose(before - recording.usable_seconds, rule)
+    return recording
 
 
 def _peak_to_peak(signal: NDArray[np.floating], edges: NDArray[np.int64]) -> NDArray[np.floating]:

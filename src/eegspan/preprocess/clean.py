@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.errors import UnusableRecording
+from eegspan.preprocess.acquisition import check_acquisition
 from eegspan.preprocess.quality import Quality
 from eegspan.preprocess.recipes import Recipe
 from eegspan.preprocess.stretches import TOO_LITTLE, coarse_spectra
@@ -24,12 +25,23 @@ class Cleaned:
 def clean(recording: Recording, recipe: Recipe, seed: int) -> Cleaned:
     """The recording as the recipe leaves it, and what was found. The input is not changed.
 
-    Raises UnusableRecording when too many channels are bad or too little signal is left.
+    Raises UnusableRecording when too many channels are bad or too little signal is left. It names the rules
+    that took the time, and carries the amplitude and the notes.
     """
-    _require_seconds(recording, recipe, "before cleaning")
     quality = Quality()
-    cleaned = import_module(recipe.module).apply(recording, recipe, seed, quality)
-    _require_seconds(cleaned, recipe, f"after cleaning, of {recording.usable_seconds:.1f} s")
+    declared = int(np.diff(recording.spans).sum() - recording.usable.sum())
+    quality.lose(declared / recording.sfreq, "events that mark it as bad")
+    try:
+        _require_seconds(recording, recipe, "before cleaning")
+        checked = check_acquisition(recording, quality)
+        cleaned = import_module(recipe.module).apply(checked, recipe, seed, quality)
+        _require_seconds(cleaned, recipe, f"after cleaning, of {recording.usable_seconds:.1f} s")
+    except UnusableRecording as fault:
+        why = quality.losses() if fault.cause == TOO_LITTLE else []
+        raise UnusableRecording(
+            fault.cause, " ".join([fault.detail, *why]), microvolts=quality.microvolts, notes=quality.notes
+        ) from fault
+    quality.notes += quality.losses()
 
     frequencies = np.arange(1.0, min(cleaned.sfreq // 2, _HIGHEST_DRAWN_HZ) + 1)
     quality.frequencies = frequencies.tolist()

@@ -26,4 +26,5 @@ def condition(
         quality.notes.append(f"Sampled at {recording.sfreq:g} Hz, it holds nothing above {nyquist:g} Hz.")
     if short := len(recording.spans) - len(filtered.spans):
         quality.notes.append(f"Stretches under {SHORTEST_SPAN_SECONDS} s between cuts, left out: {short}.")
+        quality.lose(recording.usable_seconds - filtered.usable_seconds, "stretches too short to filter")
     return replace(filtered, mains=mains[-1] if mains else None)

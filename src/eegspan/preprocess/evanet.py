@@ -31,5 +31,11 @@ def _keep_quiet_epochs(recording: Recording, limit: float, quality: Quality) -> 
     usable = np.zeros_like(recording.usable)
     for start in quiet:
         usable[start : start + length] = True
-    quality.notes.append(f"{len(starts) - len(quiet)} of {len(starts)} epochs exceeded {limit:g} µV.")
+    seconds, loud = length / recording.sfreq, len(starts) - len(quiet)
+    quality.lose(
+        loud * seconds,
+        f"{loud} of {len(starts)} epochs over {limit:g} µV peak to peak (preprocessing.max_microvolts)",
+    )
+    spare = int(recording.usable.sum()) - len(starts) * length
+    quality.lose(spare / recording.sfreq, f"ends too short for an epoch of {_EPOCH_SECONDS} s")
     return replace(recording, usable=usable)

@@ -33,8 +33,7 @@ def set_aside_flat(recording: Recording, quality: Quality) -> Recording:
             marked = mark_unusable(marked, stretches)
     if not set(recording.channels) - {*bads, recording.reference}:
         raise UnusableRecording("flat recording", "every channel is flat or marked as bad.")
-    if (lost := recording.usable_seconds - marked.usable_seconds) > 0:
-        quality.notes.append(f"{lost:.1f} s were left out because a channel was flat.")
+    quality.lose(recording.usable_seconds - marked.usable_seconds, "a flat channel")
     return replace(marked, bads=tuple(bads))
 
 

@@ -15,6 +15,10 @@ class Quality:
         The label of each independent component that was removed.
     grade
         A to D under ``normative``, else None.
+    microvolts
+        The RMS of 2-30 Hz in the median channel and second, before cleaning.
+    lost_seconds
+        By the rule that took them. A second that breaks several rules counts for the first.
     spectrum_before, spectrum_after
         µV²/Hz at ``frequencies``, the median over channels.
     """
@@ -23,6 +27,19 @@ class Quality:
     removed_components: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     grade: str | None = None
+    microvolts: float | None = None
+    lost_seconds: dict[str, float] = field(default_factory=dict)
     frequencies: list[float] = field(default_factory=list)
     spectrum_before: list[float] = field(default_factory=list)
     spectrum_after: list[float] = field(default_factory=list)
+
+    def lose(self, seconds: float, rule: str) -> None:
+        """``rule`` completes "12 s for ..."."""
+        if seconds > 0:
+            self.lost_seconds[rule] = seconds
+
+    def losses(self) -> list[str]:
+        """A sentence on the time that was lost, if any was, with the costliest rule first."""
+        ranked = sorted(self.lost_seconds.items(), key=lambda item: -item[1])
+        parts = [f"{max(seconds, 0.1):.1f} s for {rule}" for rule, seconds in ranked]
+        return [f"Time left out: {'; '.join(parts)}."] if parts else []
