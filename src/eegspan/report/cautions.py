@@ -12,6 +12,10 @@ FEWEST_FOR_ANALYSIS, FEWEST_IN_CLASS, FEWEST_FOR_NORM = 50, 10, 100
 _UNBALANCED = 2
 _CONFOUNDED = 0.1
 """The share of the target's variance that site explains; for classes, the square of Cramér's V."""
+QUALITY_LEVEL = 0.02
+"""Of each of the two tests of quality, so that together they stay under 5%."""
+_LESS_TIME = 0.95  # of another class's mean
+_SHUFFLES = 999
 
 
 def too_few(targets: Sequence[str | float]) -> list[str]:
@@ -65,6 +69,48 @@ def confounded_with_site(target: str, targets: Sequence[str | float], sites: Seq
         f"Site is confounded with {target} ({size}). A model may be recognising the site: read what it adds "
         "to confounds, and test it on new sites with cv: {by: site}."
     ]
+
+
+def unequal_time(classes: Sequence[str], seconds: Sequence[float], level: float = QUALITY_LEVEL) -> list[str]:
+    """Said when the difference is both sizeable and unlikely to be chance."""
+    values = pd.Series(seconds, dtype=float).round(1)
+    means = values.groupby(np.array(classes)).mean()
+    if len(means) < 2 or means.min() > _LESS_TIME * means.max():
+        return []
+    if _p_of_classes(classes, values.rank().tolist()) > level:
+        return []
+    averages = some(f"{name}: {mean:.1f} s" for name, mean in means.items())
+    return [
+        f"The classes differ in usable time (on average {averages}). "
+        "Artefacts and length change the features, so a model may be recognising them and not the brain. See "
+        "in qc.tsv what took the time, and check the result on people who are alike in it."
+    ]
+
+
+def unequal_exclusions(
+    classes: Sequence[str], excluded: Sequence[bool], level: float = QUALITY_LEVEL
+) -> list[str]:
+    if len(set(classes)) < 2 or len(set(excluded)) < 2 or _p_of_classes(classes, excluded) > level:
+        return []
+    groups = pd.Series(excluded).groupby(np.array(classes))
+    counts = some(f"{name}: {own.sum()} of {len(own)}" for name, own in groups)
+    return [
+        f"The classes differ in the share that was excluded ({counts}). Those who remain were chosen "
+        "differently, and a model may be recognising the quality of a recording. See the reasons in qc.tsv."
+    ]
+
+
+def _p_of_classes(classes: Sequence[str], values: Sequence[float]) -> float:
+    """Of Kruskal and Wallis's statistic for ranks, and of χ² for 0 and 1.
+
+    By shuffling, since their usual p is too small with many ties or a small class.
+    """
+    names, ordered = zip(*sorted(zip(classes, map(float, values), strict=True)), strict=True)
+    _, starts, sizes = np.unique(names, return_index=True, return_counts=True)
+    dealt = np.tile(np.subtract(ordered, np.mean(ordered)), (_SHUFFLES + 1, 1))
+    np.random.default_rng(0).permuted(dealt[1:], axis=1, out=dealt[1:])
+    between = (np.add.reduceat(dealt, starts, axis=1) ** 2 / sizes).sum(axis=1)
+    return float(np.mean(between >= between[0] * (1 - 1e-9)))
 
 
 def _class_sizes(targets: Sequence[str | float]) -> dict[str, int]:

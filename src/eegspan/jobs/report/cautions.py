@@ -1,6 +1,7 @@
-"""The report's warnings about who is in a study."""
+"""The report's warnings about who is in a study, and about the quality of their recordings."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import combinations
 from typing import NamedTuple
 
@@ -8,11 +9,23 @@ from eegspan.errors import some
 from eegspan.folds import Person
 from eegspan.io.participants import Value
 from eegspan.io.store import State
+from eegspan.jobs.cohort.exclusions import amplitudes_of
 from eegspan.jobs.report.site_labels import site_label_warnings
 from eegspan.plan.study_plan import Plan
-from eegspan.report.cautions import confounded_with_site, too_few, too_few_for_norm, unbalanced
+from eegspan.preprocess.amplitude import gain_advice
+from eegspan.report.cautions import (
+    QUALITY_LEVEL,
+    confounded_with_site,
+    too_few,
+    too_few_for_norm,
+    unbalanced,
+    unequal_exclusions,
+    unequal_time,
+)
 from eegspan.study.same_people import groups_of_copies
-from eegspan.study.selection import as_text
+from eegspan.study.selection import as_text, matches
+from eegspan.study.specs import datasets_of, recipe_label
+from eegspan.study.visits import Visit
 
 _COUNTED_ONCE = "Each person is kept in one fold and counted once."
 
@@ -28,8 +41,8 @@ class Caution(NamedTuple):
 
 
 def study_cautions(plan: Plan, quality: list[State]) -> list[Caution]:
-    """Of copies, and of site labels that hide a difference. The cohort holds all that they need."""
-    return [*_copy_cautions(plan), *map(Caution, site_label_warnings(plan))]
+    """Of unlikely amplitudes, of copies, and of site labels that hide a difference."""
+    return [*_gain_cautions(plan, quality), *_copy_cautions(plan), *map(Caution, site_label_warnings(plan))]
 
 
 def analysis_cautions(plan: Plan, name: str) -> list[str]:
@@ -44,8 +57,62 @@ def analysis_cautions(plan: Plan, name: str) -> list[str]:
     return [*confounded, *unbalanced(targets), *too_few(targets)]
 
 
+def quality_cautions(plan: Plan, name: str, quality: list[State]) -> list[str]:
+    """Of classes that differ in usable time or in exclusions. A person counts once, by their first visit."""
+    analysis = plan.analysis(name)
+    if not analysis.classes:
+        return []
+    enrolled = _enrolled(plan, name)
+    trained = [analysis.cohort.visits[row] for row in analysis.included.training_rows]
+    recipes = sorted({recipe_label(spec.input.recipe) for spec in analysis.models.values() if spec.input})
+
+    def classes(visits: list[Visit]) -> list[str]:
+        return [as_text(visit.values[analysis.options.target]) or "" for visit in visits]
+
+    cautions = []
+    for recipe in recipes:
+        kept: dict[tuple[str, str, str | None], float] = {}
+        for row in quality:
+            if "excluded" not in row and (row.get("recipe") == recipe or row["dataset"] in plan.tables):
+                visit = row["dataset"], row["participant_id"], row["session"]
+                kept[visit] = kept.get(visit, 0) + row.get("usable_seconds", 0)
+        timed = _first_visits([visit for visit in trained if kept.get(visit.id)])
+        level = QUALITY_LEVEL / len(recipes)
+        found = unequal_time(classes(timed), [kept[visit.id] for visit in timed], level)
+        found += unequal_exclusions(classes(enrolled), [visit.id not in kept for visit in enrolled], level)
+        cautions += [f"Recipe {recipe}: {text}" if recipes[1:] else text for text in found]
+    return cautions
+
+
+def _enrolled(plan: Plan, name: str) -> list[Visit]:
+    """Everyone who would be cross-validated if all data could be used."""
+    options = plan.study.analyses[name]
+    same_as = {visit.listing: visit.same_as for visit in plan.cohort.visits}
+    return _first_visits(
+        [
+            replace(visit, same_as=same_as.get(visit.listing))
+            for dataset in datasets_of(plan.study, options, f"analyses.{name}")
+            for visit in plan.enrolments[dataset].visits
+            if visit.values[options.target] is not None
+            and matches(visit, options.train_on)
+            and matches(visit, options.chosen)
+        ]
+    )
+
+
+def _first_visits(visits: list[Visit]) -> list[Visit]:
+    return list({visit.person: visit for visit in reversed(visits)}.values())
+
+
 def norm_cautions(plan: Plan, name: str) -> list[str]:
     return too_few_for_norm(len(plan.norm(name).first_defining))
+
+
+def _gain_cautions(plan: Plan, quality: list[State]) -> Iterator[Caution]:
+    for name, dataset in plan.study.datasets.items():
+        amplitudes = amplitudes_of([row for row in quality if row["dataset"] == name])
+        if advice := gain_advice(name, amplitudes, getattr(dataset, "scale", 1)):
+            yield Caution(advice)
 
 
 def _copy_cautions(plan: Plan) -> Iterator[Caution]:

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from eegspan.io.store import State, write_json
-from eegspan.jobs.report.cautions import analysis_cautions, norm_cautions, study_cautions
+from eegspan.jobs.report.cautions import analysis_cautions, norm_cautions, quality_cautions, study_cautions
 from eegspan.jobs.report.provenance import provenance, versions_used
 from eegspan.jobs.report.site_labels import site_label_notices
 from eegspan.outputs.files import named, publication, topics_for
@@ -20,7 +20,7 @@ from eegspan.results.quality import quality_rows, quality_spectra
 def run(plan: Plan) -> None:
     quality = quality_rows(plan)
     made, cautions = provenance(plan, quality), study_cautions(plan, quality)
-    overview = _overview(plan, made, [caution.in_full() for caution in cautions])
+    overview = _overview(plan, made, quality, [caution.in_full() for caution in cautions])
     write_json(plan.layout.provenance, made)
     write_report(plan.layout.root, overview, quality_spectra(quality))
     warnings = [caution.text for caution in cautions] + made["warnings"]
@@ -31,7 +31,7 @@ def run(plan: Plan) -> None:
     write_json(publication(plan.layout), record)
 
 
-def _overview(plan: Plan, made: State, warnings: list[str]) -> Overview:
+def _overview(plan: Plan, made: State, quality: list[State], warnings: list[str]) -> Overview:
     return Overview(
         name=plan.layout.root.resolve().name,
         simulated=made["simulated"],
@@ -47,7 +47,7 @@ def _overview(plan: Plan, made: State, warnings: list[str]) -> Overview:
                 by=analysis.cv.by,
                 notices=_notices(plan, name, made),
                 topics=_topics(plan, "analysis", name),
-                warnings=analysis_cautions(plan, name),
+                warnings=analysis_cautions(plan, name) + quality_cautions(plan, name, quality),
             )
             for name, analysis in plan.study.analyses.items()
         ],
