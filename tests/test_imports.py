@@ -15,7 +15,7 @@ MODULES = {
 LAYERS = [
     "errors options recording digest folds montage",
     "io preprocess features norms copies",
-    "models evaluation simulate",
+    "models evaluation simulate notebook",
     "study report identity",
     "plan",
     "results",

@@ -13,10 +13,12 @@ _PUBLIC = {
     "ComBat": "eegspan.norms.combat_estimator",
     "KMER": "eegspan.models.kmer.estimator",
     "NormativeModel": "eegspan.norms.normative_estimator",
+    "clean": "eegspan.notebook",
     "connectivity": "eegspan.features.connectivity",
+    "extract": "eegspan.notebook",
     "mif": "eegspan.features.mif",
 }
-__all__ = ["KMER", "ComBat", "NormativeModel", "connectivity", "mif"]
+__all__ = ["KMER", "ComBat", "NormativeModel", "clean", "connectivity", "extract", "mif"]
 
 if TYPE_CHECKING:
     from eegspan.features.connectivity import connectivity
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
     from eegspan.models.kmer.estimator import KMER
     from eegspan.norms.combat_estimator import ComBat
     from eegspan.norms.normative_estimator import NormativeModel
+    from eegspan.notebook import clean, extract
 else:
     # Hidden from type checkers, which would otherwise accept any name.
     def __getattr__(name: str) -> object:
