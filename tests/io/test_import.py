@@ -11,7 +11,7 @@ from support.recordings import NAMES, WRITERS, assert_microvolts, raw_of, signal
 from eegspan.commands import import_
 from eegspan.errors import InputError
 from eegspan.io.bids import Selection, find_recordings
-from eegspan.io.importing.arrays import Declared
+from eegspan.io.importing.declared import Declared
 from eegspan.io.importing.folder import import_folder
 from eegspan.io.reading.read import read_recording
 from eegspan.montage import standard_positions

@@ -13,7 +13,7 @@ def add_arguments(parser: ArgumentParser) -> None:
         "--pattern",
         required=True,
         help="the files' path under SOURCE_DIR, as in 'Subject{subject}_1.edf'; "
-        "it may hold {session}, {task}, {acq}, {run}, * and **/",
+        "it may hold {session}, {task}, {acq}, {run}, {group}, {site}, * and **/",
     )
     parser.add_argument(
         "--participants", type=Path, metavar="FILE", help="a table with a row per participant"
@@ -22,25 +22,30 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--mains", type=int, choices=(50, 60), help="the mains frequency in Hz")
     parser.add_argument("--reference", help="the reference electrode, such as FCz")
     parser.add_argument(
-        "--unit", help="V, mV, uV or nV; for CSV, MAT and files that give none or a wrong one"
+        "--unit", help="V, mV, uV or nV; for text, MAT and files that give none or a wrong one"
     )
-    arrays = parser.add_argument_group("CSV and MAT files")
-    arrays.add_argument("--sfreq", type=float, metavar="HZ", help="the sampling rate")
+    parser.add_argument("--anonymize", action="store_true", help="leave names and dates out of the headers")
+    arrays = parser.add_argument_group("text and MAT files")
+    arrays.add_argument(
+        "--sfreq", type=float, metavar="HZ", help="the sampling rate, unless a time column gives it"
+    )
     arrays.add_argument(
         "--channels",
         metavar="Fp1,Fp2,...",
-        help="the names in the file's order (default: a CSV file's header)",
+        help="the names in the file's order (default: the file's own)",
     )
     arrays.add_argument("--variable", help="the array in a MAT file that holds several, such as rec.data")
 
 
 def run(args: Namespace) -> int:
     """Returns 1 if any file could not be imported."""
-    from eegspan.io.importing.arrays import Declared
+    from eegspan.io.importing.declared import Declared
     from eegspan.io.importing.folder import import_folder
 
     channels = tuple(name.strip() for name in args.channels.split(",")) if args.channels else ()
-    declared = Declared(args.sfreq, args.unit, channels, args.variable, args.mains, args.reference)
+    declared = Declared(
+        args.sfreq, args.unit, channels, args.variable, args.mains, args.reference, args.anonymize
+    )
     summary = import_folder(args.source, args.bids, args.pattern, args.participants, args.task, declared)
     for line in (
         *summary.notices,

@@ -4,17 +4,21 @@ import filecmp
 import hashlib
 import shutil
 import tempfile
+from contextlib import suppress
 from dataclasses import dataclass, field
 from math import isfinite
 from pathlib import Path
 
 from eegspan.errors import InputError, UnusableRecording, some
 from eegspan.io.atomic import write_text
-from eegspan.io.bids import FORMATS, Selection, find_recordings
+from eegspan.io.bids import Selection, find_recordings
 from eegspan.io.bids_writing import BIDS_VERSION, json_text, write_tsv
-from eegspan.io.importing.arrays import ARRAY_FORMATS, Declared
-from eegspan.io.importing.pattern import Match, find_matches
-from eegspan.io.importing.people import Rows, column_descriptions, existing_rows, joined_rows, people_of
+from eegspan.io.importing.arrays import NEEDS_UNIT
+from eegspan.io.importing.declared import Declared
+from eegspan.io.importing.formats import MATLAB, TEXT, format_of
+from eegspan.io.importing.names import Match, Rows, name_files
+from eegspan.io.importing.pattern import find_files
+from eegspan.io.importing.people import column_descriptions, existing_rows, joined_rows, people_of
 from eegspan.io.importing.recording import write_recording
 from eegspan.io.keyed_table import ID
 from eegspan.io.reading.read import read_recording
@@ -44,27 +48,36 @@ def import_folder(
     declared = declared or Declared()
     if bids.resolve() == source.resolve() or (bids.exists() and not bids.is_dir()):
         raise InputError(f"{bids} cannot take the data set. Give a new folder, or a BIDS folder to add to.")
-    matches, others = find_matches(source, pattern, task, ignore=bids)
-    _check_declared(declared, {match.path.suffix.lower() for match in matches})
-    people = people_of(matches, pattern, participants)
-    columns = column_descriptions(participants)
+    found, others = find_files(source, pattern, ignore=bids)
     table = bids / "participants.tsv"
     existing = existing_rows(table)
+    summary = Summary()
+    matches = name_files(found, task, existing, summary.notices)
+    _check_declared(declared, list(found))
+    people = people_of(matches, pattern, participants, declared.anonymize)
+    columns = column_descriptions(participants)
     rows = joined_rows(existing, people.rows, table)
 
-    summary = Summary(notices=people.notices)
+    summary.notices.extend(people.notices)
+    if declared.anonymize:
+        summary.notices.append(
+            "--anonymize does not change ids or the texts of events. Check them for names."
+        )
     if others:
         summary.notices.append(
             f"Not matched by the pattern: {some(path.relative_to(source) for path in others)}."
         )
     bids.mkdir(parents=True, exist_ok=True)
+    noted: dict[str, list[Path]] = {}
     for match in matches:
         try:
-            _import_one(match, bids, declared, summary)
+            for note in _import_one(match, bids, declared, summary):
+                noted.setdefault(note, []).append(match.path)
         except UnusableRecording as error:
             summary.failed[match.path] = str(error)
+    summary.notices.extend(f"{some(paths, 3)}: {note}." for note, paths in noted.items())
     if summary.imported or summary.unchanged:
-        _describe(bids, source.resolve().name)
+        _describe(bids, "" if declared.anonymize else source.resolve().name)
         present: Rows = {folder.name: {} for folder in sorted(bids.glob("sub-*")) if folder.is_dir()} | rows
         kept = {name: row for name, row in present.items() if name in existing or (bids / name).is_dir()}
         if kept != existing:
@@ -74,29 +87,33 @@ def import_folder(
     return summary
 
 
-def _check_declared(declared: Declared, suffixes: set[str]) -> None:
-    if unknown := sorted(suffixes - {*FORMATS, *ARRAY_FORMATS}):
-        raise InputError(
-            f"--pattern matches {some(unknown)} files. It may match {some(FORMATS + ARRAY_FORMATS, 20)}."
-        )
+def _check_declared(declared: Declared, paths: list[Path]) -> None:
+    formats = set()
+    for path in paths:
+        with suppress(UnusableRecording):  # it is listed when its turn comes
+            formats.add(format_of(path))
     if declared.unit and not bids_unit(declared.unit):
         raise InputError(f"--unit '{declared.unit}' is none of V, mV, uV and nV.")
-    if suffixes.isdisjoint(ARRAY_FORMATS):
-        if declared.sfreq or declared.channels or declared.variable:
-            raise InputError(
-                "--sfreq, --channels and --variable are for CSV and MAT. These files state their own."
-            )
-    elif not (declared.unit and declared.sfreq and isfinite(declared.sfreq) and declared.sfreq > 0):
-        raise InputError("CSV and MAT files need their rate and unit, as in --sfreq 250 --unit uV.")
+    if declared.sfreq is not None and not (isfinite(declared.sfreq) and declared.sfreq > 0):
+        raise InputError(f"--sfreq {declared.sfreq:g} is no rate. Give it in Hz, as in --sfreq 250.")
+    if formats == {TEXT} and not declared.unit:
+        raise InputError(NEEDS_UNIT)
+    if (
+        formats
+        and formats.isdisjoint((TEXT, MATLAB))
+        and (declared.sfreq or declared.channels or declared.variable)
+    ):
+        raise InputError(
+            "--sfreq, --channels and --variable are for text and MAT. These files state their own."
+        )
     if len(set(declared.channels)) < len(declared.channels):
         raise InputError("--channels has a name twice.")
 
 
-def _import_one(match: Match, bids: Path, declared: Declared, summary: Summary) -> None:
+def _import_one(match: Match, bids: Path, declared: Declared, summary: Summary) -> list[str]:
     with tempfile.TemporaryDirectory(prefix=".importing-", dir=bids) as folder:
         stage = Path(folder)
         notes = write_recording(match.path, stage / match.stem, match.labels["task"], declared)
-        summary.notices.extend(f"{match.path}: {note}." for note in notes)
         (files,) = find_recordings(stage, Selection())
         targets = {path: bids / path.relative_to(stage) for path in reversed(files.paths)}
         # The sidecars of an earlier import may have been edited since; the recording itself must be the same.
@@ -126,6 +143,7 @@ def _import_one(match: Match, bids: Path, declared: Declared, summary: Summary) 
                 target.parent.mkdir(parents=True, exist_ok=True)
                 path.rename(target)
     (summary.unchanged if done else summary.imported).append(match.path)
+    return notes
 
 
 def _differs(path: Path, target: Path) -> bool:
@@ -139,9 +157,8 @@ def _describe(bids: Path, name: str) -> None:
             bids / "dataset_description.json", json_text(content | {"GeneratedBy": [{"Name": "eegspan"}]})
         )
     if not any(bids.glob("README*")):
-        write_text(
-            bids / "README", f"EEG recordings from the folder {name}, brought to BIDS by `eegspan import`.\n"
-        )
+        origin = f" from the folder {name}" if name else ""
+        write_text(bids / "README", f"EEG recordings{origin}, brought to BIDS by `eegspan import`.\n")
 
 
 def _write_participants(path: Path, rows: Rows) -> None:

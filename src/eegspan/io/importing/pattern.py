@@ -1,65 +1,43 @@
-"""Find the files that a pattern such as ``Subject{subject}_1.edf`` describes, and name them for BIDS."""
+"""Find the files that a pattern such as ``Subject{subject}_1.edf`` describes."""
 
 import os
 import re
 import unicodedata
-from dataclasses import dataclass
 from pathlib import Path
 
 from eegspan.errors import InputError, some, suggest
 from eegspan.io.bids import natural_order
-from eegspan.io.keyed_table import entity_label
+from eegspan.io.importing.formats import FOLDER_SUFFIXES
 
-_ENTITIES = {"subject": "sub", "session": "ses", "task": "task", "acq": "acq", "run": "run"}
+_FIELDS = ("subject", "session", "task", "acq", "run", "group", "site")
 _TOKEN = re.compile(r"(\{[^{}]*\}|\*\*/|\*)")
+# As in MDD12: the letters are the group, and the id starts at the first digit.
+_LETTERS_FIRST = re.compile(r"(\{(?:group|site)\})(?=\{subject\})")
+
+Found = dict[Path, dict[str, str]]
+"""The text of each field, by file."""
 
 
-@dataclass(frozen=True)
-class Match:
-    """``subject`` is as the file's name spells it; ``labels`` are by BIDS entity, in BIDS order."""
-
-    path: Path
-    subject: str
-    labels: dict[str, str]
-
-    @property
-    def participant(self) -> str:
-        return f"sub-{self.labels['sub']}"
-
-    @property
-    def stem(self) -> Path:
-        """Its place in the data set, less ``_eeg`` and the suffix."""
-        parts = [f"{key}-{label}" for key, label in self.labels.items()]
-        return Path(*parts[: 1 + ("ses" in self.labels)], "eeg", "_".join(parts))
-
-
-def find_matches(source: Path, pattern: str, task: str, ignore: Path) -> tuple[list[Match], list[Path]]:
+def find_files(source: Path, pattern: str, ignore: Path) -> tuple[Found, list[Path]]:
     """The files that match, and the others of the same suffix. Nothing under ``ignore`` is looked at."""
     if not source.is_dir():
         raise InputError(f"{source} is not a folder.")
-    expression, files = _compile(pattern), _files(source, ignore.resolve())
-    matches, others = [], []
+    expression, files = _compile(_composed(pattern)), _files(source, ignore.resolve())
+    found, others = {}, []
     for path in files:
-        if found := expression.fullmatch(path.relative_to(source).as_posix()):
-            given = {"task": task} | found.groupdict()
-            labels = {key: label_of(key, given[field]) for field, key in _ENTITIES.items() if field in given}
-            if not all(labels.values()):
-                raise InputError(
-                    f"{path}: {some(given.values())} needs a letter or digit for each BIDS label."
-                )
-            matches.append(Match(path, given["subject"], labels))
+        if match := expression.fullmatch(_composed(path.relative_to(source).as_posix())):
+            found[path] = match.groupdict()
         elif path.suffix.lower() == Path(pattern).suffix.lower():
             others.append(path)
-    if not matches:
+    if not found:
         held = some(path.relative_to(source) for path in others or files) or "no files"
         raise InputError(f"No file matches '{pattern}'. {source} holds {held}.")
-    _refuse_collisions(matches)
-    return matches, others
+    return found, others
 
 
-def label_of(entity: str, text: str) -> str:
-    """BIDS labels hold only letters and digits."""
-    return re.sub(r"[^A-Za-z0-9]", "", unicodedata.normalize("NFKD", entity_label(entity, text)))
+def _composed(text: str) -> str:
+    """macOS may store й as и and a breve."""
+    return unicodedata.normalize("NFC", text)
 
 
 def id_spellings(pattern: str, subject: str) -> list[str]:
@@ -70,23 +48,25 @@ def id_spellings(pattern: str, subject: str) -> list[str]:
 
 def _compile(pattern: str) -> re.Pattern[str]:
     parts, seen = [], set()
-    for index, token in enumerate(_TOKEN.split(pattern.removeprefix("./"))):
+    for index, token in enumerate(_TOKEN.split(pattern.removeprefix("./").removesuffix("/"))):
         field = token[1:-1]
         if index % 2 == 0:
             parts.append(re.escape(token))
         elif token.startswith("*"):
             parts.append("[^/]*" if token == "*" else "(?:[^/]+/)*")
-        elif field not in _ENTITIES:
-            raise InputError(f"--pattern has an unknown field {token}. {suggest(field, _ENTITIES)}")
+        elif field not in _FIELDS:
+            raise InputError(f"--pattern has an unknown field {token}. {suggest(field, _FIELDS)}")
         elif field in seen:
             parts.append(f"(?P={field})")
         else:
             seen.add(field)
             value = r"\d+" if field == "run" else "[^/]+?"
+            if token in _LETTERS_FIRST.findall(pattern):
+                value = r"[^\W\d_]+(?=\d)"
             parts.append(f"(?P<{field}>{value})")
     if "subject" not in seen:
         raise InputError(f"--pattern '{pattern}' needs {{subject}}, as in 'Subject{{subject}}_1.edf'.")
-    if re.search(r"\*\{|\}[*{]", pattern):
+    if re.search(r"\*\{|\}[*{]", _LETTERS_FIRST.sub(r"\1_", pattern)):
         raise InputError(
             f"--pattern '{pattern}' does not say where a field ends. Put the text that separates it, "
             "as in '{subject}_*.edf'."
@@ -100,24 +80,6 @@ def _files(source: Path, ignore: Path) -> list[Path]:
         subfolders[:] = [
             name for name in subfolders if name[0] != "." and Path(folder, name).resolve() != ignore
         ]
-        found += [Path(folder, name) for name in names if name[0] != "."]
+        recordings = [name for name in subfolders if name.lower().endswith(FOLDER_SUFFIXES)]
+        found += [Path(folder, name) for name in names + recordings if name[0] != "."]
     return sorted(found, key=lambda path: natural_order(str(path)))
-
-
-def _refuse_collisions(matches: list[Match]) -> None:
-    # Letter case does not tell files apart on every disk.
-    by_stem: dict[str, Match] = {}
-    by_person: dict[str, Match] = {}
-    for match in matches:
-        first = by_stem.setdefault(str(match.stem).lower(), match)
-        if first is not match:
-            raise InputError(
-                f"{first.path} and {match.path} would both become {match.stem.name}. "
-                "Tell them apart with {session}, {task}, {acq} or {run} in --pattern, or match only one."
-            )
-        first = by_person.setdefault(match.participant.lower(), match)
-        if first.subject != match.subject:
-            raise InputError(
-                f"'{first.subject}' and '{match.subject}' would both become {match.participant}. "
-                "Rename the files of one of them."
-            )

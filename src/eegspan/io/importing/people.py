@@ -7,15 +7,15 @@ from typing import Any
 
 from eegspan.errors import InputError, UnusableRecording, some
 from eegspan.io.cell_numbers import MISSING
-from eegspan.io.importing.pattern import Match, id_spellings, label_of
+from eegspan.io.column_notes import ColumnNote, read_column_notes
+from eegspan.io.column_values import column_values
+from eegspan.io.importing.id_column import join_table
+from eegspan.io.importing.names import ORIGINAL, Match, Rows
+from eegspan.io.importing.privacy import PERSONAL_COLUMN
 from eegspan.io.keyed_table import ID, KeyedTable, column_key
-from eegspan.io.participants import match_ids, read_participants
 from eegspan.io.reading.sidecars import read_sidecars
 
 _STANDARD = ("age", "sex")
-
-Rows = dict[str, dict[str, str]]
-"""Cells by participant, then by column."""
 
 
 @dataclass(frozen=True)
@@ -24,43 +24,60 @@ class People:
     notices: list[str] = field(default_factory=list)
 
 
-def people_of(matches: list[Match], pattern: str, table: Path | None) -> People:
-    """A row for each participant that has a file, filled from the user's ``table``."""
-    people = People({match.participant: {} for match in matches})
+def people_of(matches: list[Match], pattern: str, table: Path | None, anonymize: bool) -> People:
+    """A row for each participant that has a file, filled from the files' names and the user's ``table``."""
+    renamed = not anonymize and any(match.subject != match.labels["sub"] for match in matches)
+    people = People(
+        {
+            match.participant: match.columns | ({ORIGINAL: match.subject} if renamed else {})
+            for match in matches
+        }
+    )
     if table is None:
         return people
-    listed = _cells(table, standardise=True, notices=people.notices)
-    by_label: dict[str, str] = {}
-    for name in listed:
-        if (other := by_label.setdefault(f"sub-{label_of('sub', name)}", name)) != name:
-            raise InputError(f"{table}: '{other[4:]}' and '{name[4:]}' give the same BIDS id. Change one.")
-    # One spelling for the whole table, so that two people cannot take the same row.
-    attempts = []
-    for spelling in zip(*(id_spellings(pattern, match.subject) for match in matches), strict=True):
-        ids = {
-            f"sub-{label_of('sub', text)}": match.participant
-            for text, match in zip(spelling, matches, strict=True)
-        }
-        attempts.append({ids[found]: by_label[row] for found, row in match_ids(by_label, ids).items()})
-    joined = max(attempts, key=len)
-    if not joined:
-        raise InputError(
-            f"No id in {table} ({some(name[4:] for name in listed)}) matches a file's {{subject}} "
-            f"({some(match.subject for match in matches)}). Change the ids or --pattern."
-        )
-    people.rows.update({participant: listed[name] for participant, name in joined.items()})
-    if unlisted := [name for name in people.rows if name not in joined]:
-        people.notices.append(f"With a file but no row in {table}: {some(unlisted)}.")
-    used = set(joined.values())
-    if unused := [name[4:] for name in listed if name not in used]:
-        people.notices.append(f"With a row in {table} but no file: {some(unused)}.")
+    keyed, joined = join_table(table, matches, pattern, people.notices)
+    columns = _columns(keyed, standardise=True)
+    people.notices.extend(dict.fromkeys(keyed.notices))
+    if personal := [name for name in columns if PERSONAL_COLUMN.fullmatch(name)]:
+        fate = "were left out" if anonymize else "are copied. --anonymize leaves them out"
+        people.notices.append(f"{table}: the columns {some(personal)} may identify people, and {fate}.")
+    for name, cells in columns.items():
+        if not (anonymize and name in personal):
+            _add_column(people, name, {participant: cells[row] for participant, row in joined.items()})
     return people
+
+
+def _add_column(people: People, name: str, cells: dict[str, str]) -> None:
+    """What the files' names say comes first. A column of the table that says otherwise is kept beside it."""
+    key = column_key(name)
+    if all(key in people.rows[participant] for participant in cells):
+        differing = [
+            participant
+            for participant, cell in cells.items()
+            if cell.casefold() not in ("n/a", people.rows[participant][key].casefold())
+        ]
+        if not differing:
+            return
+        name = f"{key}_in_table"
+        people.notices.append(
+            f"The files' names and the table give another {key} for {some(differing)}. "
+            f"Check them: the table's is in the column {name}."
+        )
+    for participant, cell in cells.items():
+        people.rows[participant][name] = cell
 
 
 def existing_rows(path: Path) -> Rows:
     if not (path.exists() or path.is_symlink()):
         return {}
-    return _cells(path, standardise=False, notices=[])
+    table = KeyedTable(path, {})
+    columns = _columns(table, standardise=False)
+    first = table.first_rows(
+        table.participant_ids(),
+        lambda one, other: [name for name, cells in columns.items() if cells[one] != cells[other]],
+        "Keep one row for each participant.",
+    )
+    return {person: {name: cells[row] for name, cells in columns.items()} for person, row in first.items()}
 
 
 def joined_rows(existing: Rows, new: Rows, path: Path) -> Rows:
@@ -74,43 +91,38 @@ def joined_rows(existing: Rows, new: Rows, path: Path) -> Rows:
             old = target.get(column, "n/a")
             if old.lower() in MISSING:
                 target[column] = cell if cell != "n/a" else old
-            elif cell not in (old, "n/a"):
+            elif cell not in (old, "n/a") and given != ORIGINAL:
                 raise InputError(
-                    f"{path} has {column} '{old}' for {name}, and --participants has '{cell}'. "
+                    f"{path} has {column} '{old}' for {name}, and this import has '{cell}'. "
                     "Make them agree, or import into a new folder."
                 )
     return rows
 
 
-def _cells(path: Path, standardise: bool, notices: list[str]) -> Rows:
+def _columns(table: KeyedTable, standardise: bool) -> dict[str, list[str]]:
     """Every cell as it is written. ``standardise`` spells age, sex and decimal marks as BIDS does."""
-    table = KeyedTable(path, {})
-    ids = table.participant_ids()
-    first = table.first_rows(
-        ids,
-        lambda one, other: [key for key in table.positions if key != ID and _differs(table, key, one, other)],
-        "Keep one row for each participant.",
-    )
-    notices += table.notices
-    keys = [key for key in table.positions if key and key != ID]
-    names = {key: key if standardise and key in _STANDARD else table.name(key) for key in keys}
-    columns = {key: table.cells(key) for key in keys}
-    rows = {name: {names[key]: columns[key][row] or "n/a" for key in keys} for name, row in first.items()}
-    for key in keys if standardise else ():
-        if key not in _STANDARD and not any(re.fullmatch(r"-?\d+,\d+", cell) for cell in columns[key]):
-            continue
-        try:
-            read = read_participants(path, [key])
-        except InputError as error:
-            # A study refuses it only if it uses the column.
-            notices.append(f"Copied as it is written: {error}")
-            continue
-        notices += [notice for notice in read.notices if notice not in notices]
-        for name, values in read.rows.items():
-            if key in _STANDARD or isinstance(values[key], float):
-                value = values[key]
-                rows[name][names[key]] = f"{value:.12g}" if isinstance(value, float) else value or "n/a"
-    return rows
+    columns = {}
+    for key in (key for key in table.positions if key and key != ID):
+        cells = [cell or "n/a" for cell in table.cells(key)]
+        if standardise and (key in _STANDARD or any(re.fullmatch(r"-?\d+,\d+", cell) for cell in cells)):
+            cells = _standardised(table, key, cells)
+        columns[key if standardise and key in _STANDARD else table.name(key)] = cells
+    return columns
+
+
+def _standardised(table: KeyedTable, key: str, cells: list[str]) -> list[str]:
+    sidecar = table.path.with_suffix(".json")
+    try:
+        note = read_column_notes([sidecar], table.notices).get(column_key(table.name(key)), ColumnNote())
+        values = column_values(table, key, note, sidecar)
+    except InputError as error:
+        # A study refuses it only if it uses the column.
+        table.notices.append(f"Copied as it is written: {error}")
+        return cells
+    return [
+        f"{value:.12g}" if isinstance(value, float) else (value or "n/a") if key in _STANDARD else cell
+        for value, cell in zip(values, cells, strict=True)
+    ]
 
 
 def column_descriptions(table: Path | None) -> dict[str, Any]:
@@ -122,7 +134,3 @@ def column_descriptions(table: Path | None) -> dict[str, Any]:
     except UnusableRecording as error:
         raise InputError(error.detail) from error
     return {name: note for name, note in described.items() if column_key(name) not in (*_STANDARD, "gender")}
-
-
-def _differs(table: KeyedTable, key: str, one: int, other: int) -> bool:
-    return any(table.table.rows[one][at] != table.table.rows[other][at] for at in table.positions[key])
