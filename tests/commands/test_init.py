@@ -177,3 +177,70 @@ def test_the_study_of_a_small_cohort_with_a_rare_class_runs(init):
         write_edf(path, signal(4, 30, seed=seed), ["Fz", "Cz", "Pz", "Oz"])
     results = run_jobs(".", init(root))
     assert len(table(results, "group_predictions")) == len(table(results, "brain_age_predictions")) == 4 * 7
+
+
+def named(people):
+    """A data set of {id: (sessions, age)}."""
+    for seed, (name, (sessions, _)) in enumerate(people.items()):
+        for number, session in enumerate(sessions):
+            (folder := Path(f"data/sub-{name}/ses-{session}/eeg")).mkdir(parents=True)
+            data = signal(4, 30, seed=10 * seed + number)
+            write_edf(folder / f"sub-{name}_ses-{session}_task-rest_eeg.edf", data, ["Fz", "Cz", "Pz", "Oz"])
+    rows = "".join(f"sub-{name}\t{age}\n" for name, (_, age) in people.items())
+    Path("data/participants.tsv").write_text(f"participant_id\tage\n{rows}")
+    return "data"
+
+
+def test_columns_that_keep_the_books_are_only_offered(init):
+    columns = {
+        "age": ages(12),
+        "session2": ["yes", "no"] * 6,
+        "family_history": [0, 0, 1, 1] * 3,
+        "age_group": ["young", "old"] * 6,
+        "smoking_status": ["never", "normal", "heavy"] * 4,
+    }
+    config = init(cohort(columns, notes={"family_history": {"Levels": {"0": "healthy parents", "1": "ill"}}}))
+    assert list(config["analyses"]) == ["brain_age"] and "train_on" not in config["analyses"]["brain_age"]
+    assert set(re.findall(r"#  target: (.*)", init.text)) == set(columns) - {"age"}
+
+
+def test_a_group_in_the_ids_and_a_state_in_the_sessions(init):
+    people = {f"hc{n}": (["hc"], 50 + n) for n in range(4)} | {
+        f"pd{n}": (["off", "on"], 60 + n) for n in range(4)
+    }
+    config = init(named(people))
+    assert dataset(config)["session"] == ["off", "hc"] and config["analyses"]["group"]["target"] == "group"
+    visits = Plan(config).enrolments["data"].visits
+    assert [(visit.values["group"], len(visit.sources)) for visit in visits] == [("hc", 1)] * 4 + [
+        ("pd", 1)
+    ] * 4
+
+
+def test_without_groups_the_states_are_compared(init):
+    config = init(named({n: (["off", "on"], "n/a") for n in range(6)}))
+    config["analyses"]["session"]["models"] = {"bandpower": {}}
+    rows = table(run_jobs(".", config), "session_predictions")
+    assert (rows["session"] == rows["true"]).all() and set(rows["true"]) == {"off", "on"}
+    assert rows.groupby("participant_id")["fold"].nunique().max() == 1
+
+
+@pytest.mark.parametrize("sessions", [("2010", "2015"), ("baseline", "followup")])
+def test_undated_later_visits_are_not_pooled(init, sessions):
+    config = init(cohort({"age": ages(6)}, stems=[f"ses-{label}_task-rest" for label in sessions]))
+    assert dataset(config)["session"] == [sessions[0]]
+
+
+def test_a_state_in_a_column_of_the_sessions(init):
+    root = cohort({"group": ["a", "b"] * 4}, stems=["ses-1_task-rest", "ses-2_task-rest"])
+    for n in range(8):
+        text = f"session_id\tmedication\nses-{1 + n % 2}\tON\nses-{2 - n % 2}\tOFF\n"
+        (root / f"sub-{n:02}" / f"sub-{n:02}_sessions.tsv").write_text(text)
+    assert init(root)["analyses"]["group"]["train_on"] == {"medication": ["OFF"]}
+
+
+def test_a_chinese_table_with_original_file_names(init):
+    columns = {"组别": ["对照组", "患者"] * 10, "年龄": ages(20), "original": [f"{n}.edf" for n in range(20)]}
+    path = cohort(columns) / "participants.tsv"
+    path.write_bytes(path.read_text(encoding="utf-8").encode("gbk"))
+    classes, brain_age = init("data")["analyses"].values()
+    assert classes["target"] == "组别" and brain_age["train_on"] == {"组别": ["对照组"]}

@@ -60,8 +60,8 @@ def test_reads_what_the_csv_module_writes(tmp_path_factory, rows, delimiter):
 
 def test_a_guessed_code_page_is_shown_and_can_be_overridden(tmp_path):
     path = write(tmp_path, "name\tsite\na\tМосква\n".encode("cp1251"))
-    assert "line 2: not UTF-8, so read as Windows-1252, which gives 'Ìîñêâà'" in read_table(path).notices[0]
-    assert read_table(path, "cp1251").rows == [["a", "Москва"]]
+    assert "line 2: not UTF-8, so read as cp1251, which gives 'Москва'" in read_table(path).notices[0]
+    assert read_table(path, "cp1252").rows == [["a", "Ìîñêâà"]]
 
 
 def test_a_file_of_two_encodings_spells_a_label_one_way(tmp_path):

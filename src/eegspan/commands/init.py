@@ -7,6 +7,9 @@ from pathlib import Path
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("bids", type=Path, metavar="BIDS_DIR", help="the data set; it is only read")
+    parser.add_argument(
+        "--encoding", help="the code page of its tables, such as gbk, if it is not recognised"
+    )
 
 
 def run(args: Namespace) -> int:
@@ -14,7 +17,7 @@ def run(args: Namespace) -> int:
 
     warnings: list[str] = []
     try:
-        text = draft_study(args.bids, warnings)
+        text = draft_study(args.bids, warnings, args.encoding)
     finally:
         for warning in warnings:
             print(warning, file=sys.stderr)

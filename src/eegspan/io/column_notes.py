@@ -21,19 +21,21 @@ class ColumnNote:
     units: str = ""
 
 
-def read_column_notes(sidecars: Iterable[Path], notices: list[str]) -> dict[str, ColumnNote]:
+def read_column_notes(
+    sidecars: Iterable[Path], notices: list[str], encoding: str | None = None
+) -> dict[str, ColumnNote]:
     """Notes by column key. Sidecars need not exist; a later one overrides an earlier, column by column."""
     notes = {}
     for path in sidecars:
         if path.exists() or path.is_symlink():
-            for name, entry in _read_object(path, notices).items():
+            for name, entry in _read_object(path, notices, encoding).items():
                 if isinstance(entry, dict):
                     notes[column_key(name)] = _note(entry)
     return notes
 
 
-def _read_object(path: Path, notices: list[str]) -> dict[str, Any]:
-    text, guesses = read_text(path, MOST_BYTES)
+def _read_object(path: Path, notices: list[str], encoding: str | None) -> dict[str, Any]:
+    text, guesses = read_text(path, MOST_BYTES, encoding)
     notices += guesses
     remedy = "Mend it: it may give the units and codes of the table beside it."
     try:

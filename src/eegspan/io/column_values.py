@@ -11,26 +11,26 @@ from eegspan.errors import InputError, some
 from eegspan.io.cell_numbers import DOUBTFUL, MISSING, MISSING_NUMBER, to_number
 from eegspan.io.column_notes import ColumnNote
 from eegspan.io.keyed_table import ID, KeyedTable, column_key, participant_key, whole_code
+from eegspan.io.words import SEXES, UNKNOWN
 
 Value = float | str | None
 
 OLDEST = 125
 _YEARS = {
-    **dict.fromkeys(("y", "yr", "yrs", "yo", "year", "years"), 1.0),
+    **dict.fromkeys(("y", "yr", "yrs", "yo", "year", "years", "岁", "歳", "세", "лет", "год", "года"), 1.0),
     **dict.fromkeys(("mo", "mos", "month", "months"), 12.0),
     **dict.fromkeys(("wk", "wks", "week", "weeks"), 365.25 / 7),
     **dict.fromkeys(("d", "day", "days"), 365.25),
 }
 _AGE = re.compile(
     r"(?P<above>>=?|≥)? ?(?P<low>\d[\d.,]*)(?: ?(?:-|–|—|to) ?(?P<high>\d[\d.,]*))? ?(?P<plus>\+)?"
-    r" ?(?P<unit>[a-z]+)?"
+    r" ?(?P<unit>[^\W\d_]+)?"
 )
-_SEXES = {
-    **dict.fromkeys(("f", "w", "female", "females", "woman", "women", "girl", "weiblich", "femme"), "F"),
-    **dict.fromkeys(("m", "male", "males", "man", "men", "boy", "männlich", "homme"), "M"),
-    **dict.fromkeys(("o", "other", "diverse", "divers", "intersex", "non-binary", "nonbinary"), "O"),
-}
-_UNTOLD = MISSING_NUMBER | {"not reported", "not specified", "unspecified", "prefer not to say", "refused"}
+_UNTOLD = (
+    MISSING_NUMBER
+    | UNKNOWN
+    | {"not reported", "not specified", "unspecified", "prefer not to say", "refused"}
+)
 _STAND_INS = (-9999.0, -999.0, -99.0, 999.0, 9999.0)
 
 
@@ -158,12 +158,12 @@ class _Column:
 
     def sex(self, cell: str) -> str | None:
         meaning = self.meaning(cell)
-        named = {_SEXES[word] for word in re.findall(r"[\w-]{2,}", meaning) if word in _SEXES}
+        named = {SEXES[word] for word in re.findall(r"[\w-]{2,}", meaning) if word in SEXES}
         if len(named) == 1:
             return named.pop()
         for word in (meaning or cell.lower(), cell.lower()):
-            if word in _SEXES:
-                return _SEXES[word]
+            if sex := SEXES.get(word.removesuffix(".")):
+                return sex
             if word in _UNTOLD or word == "u":
                 return None
         raise self.fault(

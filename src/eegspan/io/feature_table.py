@@ -1,4 +1,4 @@
-"""A table with one row of features for each participant."""
+"""A table with one row of features for each participant, or for each of their visits."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from eegspan.errors import InputError, some
+from eegspan.io.dates import is_time
 from eegspan.io.keyed_table import ID, KeyedTable, column_key
 from eegspan.io.number_block import distinct_rows, read_block, twins_notice, without_row_numbers
 
@@ -18,21 +19,26 @@ _NEVER_FEATURES = (ID, "age", "sex", "gender", "site", "group")
 
 @dataclass(frozen=True)
 class FeatureTable:
-    """``values`` is (participants, features), NaN where missing. Ids are sorted; names are in file order."""
+    """``values`` is (rows, features), NaN where missing. Rows are sorted; names are in file order."""
 
     ids: list[str]
     names: list[str]
     values: "NDArray[np.float64]"
     notices: list[str]
+    sessions: list[str | None]
 
 
-def read_features(path: Path, not_features: Collection[str], rename: Mapping[str, str] = {}) -> FeatureTable:
-    """Every column is a feature but the id, age, sex, site, group and ``not_features``."""
+def read_features(
+    path: Path, not_features: Collection[str], rename: Mapping[str, str] = {}, encoding: str | None = None
+) -> FeatureTable:
+    """Every column is a feature but the id, session, dates, age, sex, site, group and ``not_features``."""
     import numpy as np
 
-    table = KeyedTable(path, rename)
-    ids = table.participant_ids()
-    left_out = {*_NEVER_FEATURES, *map(column_key, not_features)}
+    table = KeyedTable(path, rename, encoding=encoding)
+    visits = table.visits()
+    left_out = {*_NEVER_FEATURES, *map(column_key, not_features), table.session_column()}
+    # A year of birth gives the age away.
+    left_out |= set(filter(is_time, table.positions))
     keys = [
         key
         for key in without_row_numbers(table)
@@ -47,10 +53,12 @@ def read_features(path: Path, not_features: Collection[str], rename: Mapping[str
     values = read_block(
         table, keys, "If the column is not a feature, add it to the data set's `ignore:` list."
     )
-    rows = distinct_rows(table, ids, keys, values, "Keep one row for each participant, such as their mean.")
-    ids = sorted(rows)
-    values = values[[rows[name] for name in ids]]
+    remedy = "Keep one row for each participant, or tell their visits apart in a column session_id."
+    rows = distinct_rows(table, visits, keys, values, remedy)
+    visits = sorted(rows, key=lambda visit: (visit[0], visit[1] or ""))
+    ids, sessions = [participant for participant, _ in visits], [session for _, session in visits]
+    values = values[[rows[visit] for visit in visits]]
     names = [table.name(key) for key in keys]
     if empty := [names[at] for at in np.flatnonzero(np.isnan(values).all(axis=0))]:
         table.notices.append(f"{path}: no participant has a value of {some(empty)}.")
-    return FeatureTable(ids, names, values, table.notices + twins_notice(path, ids, values))
+    return FeatureTable(ids, names, values, table.notices + twins_notice(path, ids, values), sessions)

@@ -19,6 +19,7 @@ _OTHER_NAMES = {
     "session_id": re.compile(r"(session|ses)[ _.-]*(id)?"),
     "sex": re.compile("gender"),
 }
+_VISIT = re.compile(r"(visit|time[ _.-]*point|wave)[ _.-]*(id|no|number|label)?")
 _SUMMARIES = frozenset({"total", "totals", "grand total", "sum", "mean", "average", "median"})
 # Also initials and first names, so these count only below one of the above.
 _FURTHER_SUMMARIES = frozenset({"sd", "std", "stdev", "se", "sem", "min", "max", "n", "count"})
@@ -50,12 +51,18 @@ def whole_code(text: str) -> str:
     return code[1] if code else text
 
 
+def row_name(participant: str, session: str | None) -> str:
+    return f"{participant}_ses-{session}" if session else participant
+
+
 class KeyedTable:
     """``positions`` maps each column key, after renaming, to the columns that bear it: usually one."""
 
-    def __init__(self, path: Path, rename: Mapping[str, str], id_column: str = ID) -> None:
-        table = read_table(path)
-        self.path = path
+    def __init__(
+        self, path: Path, rename: Mapping[str, str], id_column: str = ID, encoding: str | None = None
+    ) -> None:
+        table = read_table(path, encoding)
+        self.path, self.encoding = path, encoding
         self.notices = table.notices
         self.table = table  # position() names its columns in messages.
         self.positions = _positions(table, rename, id_column)
@@ -102,6 +109,35 @@ class KeyedTable:
             raise InputError(f"{self.path} has column names but no rows. Add the participants.")
         return [f"sub-{label}" for label in self.labels("sub")]
 
+    def repeats_ids(self) -> bool:
+        return len(set(ids := self.participant_ids())) < len(ids)
+
+    def session_column(self) -> str | None:
+        """The key of the column that tells a participant's rows apart, if there is one."""
+        if "session_id" in self.positions:
+            return "session_id"
+        found = list(filter(_OTHER_NAMES["session_id"].fullmatch, self.positions))
+        if not found and (found := list(filter(_VISIT.fullmatch, self.positions))) and not self.repeats_ids():
+            return None
+        return found[0] if len(found) == 1 else None
+
+    def sessions(self, column: str | None) -> list[str | None]:
+        """Each row's session, less ``ses-``."""
+        cells = self.cells(column) if column else [""] * len(self.table.rows)
+        return [None if cell.lower() in MISSING else entity_label("ses", cell) for cell in cells]
+
+    def visits(self) -> list[tuple[str, str | None]]:
+        """Each row's participant and session. Someone with several rows has a session in all or none."""
+        rows = list(zip(self.participant_ids(), self.sessions(self.session_column()), strict=True))
+        labelled = {participant for participant, session in rows if session}
+        for row, (participant, session) in enumerate(rows):
+            if participant in labelled and not session:
+                raise InputError(
+                    f"{self.table.where(row)}: this row of {participant} has no session, but another has. "
+                    "Give it its session, or remove it."
+                )
+        return rows
+
     def first_rows(
         self, keys: Iterable[Key], differences: Callable[[int, int], Sequence[str]], remedy: str
     ) -> dict[Key, int]:
@@ -139,7 +175,7 @@ def _positions(table: Table, rename: Mapping[str, str], id_column: str) -> dict[
             )
         else:
             positions.setdefault(new_keys.get(key, key), []).append(at)
-    for key in (id_column, "sex"):
+    for key in filter(_OTHER_NAMES.__contains__, (id_column, "sex")):
         others = [other for other in positions if _OTHER_NAMES[key].fullmatch(other)]
         if key not in positions and len(others) == 1:
             positions = {key if old == others[0] else old: found for old, found in positions.items()}

@@ -52,10 +52,10 @@ def twins_notice(path: Path, ids: list[str], values: "NDArray[np.float64]") -> l
     """A notice of participants whose ``values`` (participants, ...) are the same, if there are any."""
     import numpy as np
 
-    by_values = defaultdict(list)
+    by_values: dict[bytes, list[str]] = defaultdict(list)
     for name, row in zip(ids, values, strict=True):
-        if not np.isnan(row).all():
-            by_values[row.tobytes()].append(name)
+        if not np.isnan(row).all() and name not in (same := by_values[row.tobytes()])[-1:]:
+            same.append(name)
     twins = [" = ".join(names[:5]) + " = …" * (len(names) > 5) for names in by_values.values() if names[1:]]
     if not twins:
         return []

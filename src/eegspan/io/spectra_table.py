@@ -32,10 +32,10 @@ class SpectraTable:
     notices: list[str]
 
 
-def read_spectra(path: Path, rename: Mapping[str, str] = {}) -> SpectraTable:
+def read_spectra(path: Path, rename: Mapping[str, str] = {}, encoding: str | None = None) -> SpectraTable:
     import numpy as np
 
-    table = KeyedTable(path, rename)
+    table = KeyedTable(path, rename, encoding=encoding)
     row_keys = list(zip(table.participant_ids(), _channels(table), strict=True))
     by_frequency = _frequency_columns(table)
     keys = list(by_frequency.values())

@@ -6,6 +6,7 @@ import unicodedata
 from pathlib import Path
 
 from eegspan.errors import InputError
+from eegspan.io.code_pages import NAMES, WESTERN, likely_code_pages, spells_known_words
 
 MEGABYTE = 2**20
 
@@ -35,10 +36,28 @@ _INVISIBLE = "\ufeff\u200b\u200e\u200f\u202a\u202c\u2060"
 
 def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple[str, list[str]]:
     """The text, with ``\\n`` for line ends and without invisible marks, and notices of what was guessed."""
-    raw = _read_bytes(path, most_bytes)
     notices: list[str] = []
-    declared = encoding or _wide_encoding(raw)
-    text = _decode_as(path, raw, declared) if declared else _decode_unmarked(path, raw, notices)
+    return plain_text(path, read_bytes(path, most_bytes), encoding, notices), notices
+
+
+def decode_text(path: Path, raw: bytes, encoding: str | None = None, notices: list[str] | None = None) -> str:
+    """Bytes of ``path`` as text. ``encoding`` applies unless they are UTF-8: a data set's files differ."""
+    if raw.isascii():
+        return raw.decode()
+    if encoding is None:
+        return _decode_unmarked(path, raw, [] if notices is None else notices)
+    try:
+        return _decode_as(path, raw, encoding) if spells_known_words(raw, encoding) else raw.decode()
+    except (UnicodeDecodeError, LookupError):
+        return _decode_as(path, raw, encoding)
+
+
+def plain_text(path: Path, raw: bytes, encoding: str | None, notices: list[str]) -> str:
+    for signature, kind in _NOT_TEXT.items():
+        if raw.startswith(signature):
+            raise InputError(f"{path} is {kind}, not plain text. {_RESAVE}")
+    marked = _wide_encoding(raw) or ("utf-8" if encoding and raw.startswith(codecs.BOM_UTF8) else None)
+    text = _decode_as(path, raw, marked) if marked else decode_text(path, raw, encoding, notices)
     # DOS programs end a file with Ctrl-Z.
     text = text.rstrip("\x1a")
     if "\0" in text:
@@ -51,10 +70,10 @@ def read_text(path: Path, most_bytes: int, encoding: str | None = None) -> tuple
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     # Copied from a page of Markdown along with its fence.
-    return _FENCE.sub("", text) if "```" in text else text, notices
+    return _FENCE.sub("", text) if "```" in text else text
 
 
-def _read_bytes(path: Path, most_bytes: int) -> bytes:
+def read_bytes(path: Path, most_bytes: int) -> bytes:
     if path.is_symlink() and not path.exists():
         raise InputError(f"{path} is a link to a file that is not here. {_FETCH}")
     try:
@@ -71,9 +90,6 @@ def _read_bytes(path: Path, most_bytes: int) -> bytes:
         )
     if raw.startswith(_PLACEHOLDERS):
         raise InputError(f"{path} is only a placeholder for its content. {_FETCH}")
-    for signature, kind in _NOT_TEXT.items():
-        if raw.startswith(signature):
-            raise InputError(f"{path} is {kind}, not plain text. {_RESAVE}")
     return raw
 
 
@@ -95,27 +111,36 @@ def _decode_as(path: Path, raw: bytes, encoding: str) -> str:
     except LookupError:
         raise InputError(f"Cannot read {path} as '{encoding}': no such encoding. Try utf-8.") from None
     except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not valid {encoding} at byte {error.start}. {_RESAVE}") from None
+        raise InputError(
+            f"{path} is not valid {encoding} at byte {error.start}. {_RESAVE} Or correct any `encoding`."
+        ) from None
 
 
 def _decode_unmarked(path: Path, raw: bytes, notices: list[str]) -> str:
-    """UTF-8, and cp1252 for the bytes that are not, so that a file pasted together from both reads too."""
-    text = raw.decode("utf-8", "surrogateescape")
-    first = None if text.isascii() else _UNDECODED.search(text)
-    if first is None:
-        return text
-    start = first.start()
-    line = 1 + max(text.count(end, 0, start) for end in "\n\r")
-    where = f"{path}, line {line}"
+    """UTF-8, else the one code page in which it reads as words."""
     try:
-        text = _UNDECODED.sub(lambda run: run[0].encode("utf-8", "surrogateescape").decode("cp1252"), text)
-    except UnicodeDecodeError:
-        raise InputError(f"{where}: the text is neither UTF-8 nor Windows-1252. {_RESAVE}") from None
-    separator = r"[\t\r\n,;]"
-    word = re.split(separator, text[max(start - 20, 0) : start])[-1]
-    word += re.split(separator, text[start : start + 20])[0]
-    notices.append(
-        f"{where}: not UTF-8, so read as Windows-1252, which gives '{word}'. "
-        "If that is misspelt, save the file as UTF-8."
+        return raw.decode()
+    except UnicodeDecodeError as error:
+        line = 1 + max(raw.count(end, 0, error.start) for end in b"\n\r")
+    where, pages = f"{path}, line {line}", likely_code_pages(raw)
+    cell = next(
+        cell for cell in re.split(rb"[\t,;]", raw.splitlines()[line - 1] + b",\xff") if not cell.isascii()
     )
-    return text
+    readings = [f"{NAMES[page]}, which gives '{cell.decode(page, 'ignore').strip()[:40]}'" for page in pages]
+    if len(pages) != 1:
+        cause = f"may be {', or '.join(readings)}" if pages else "is neither UTF-8 nor in a known code page"
+        raise InputError(
+            f"{where}: the text {cause}. Name its code page as the data set's `encoding`, as in "
+            f"`encoding: {pages[0] if pages else 'cp1250'}`. Or: {_RESAVE}"
+        )
+    notices.append(
+        f"{where}: not UTF-8, so read as {readings[0]}. "
+        "If that is misspelt, give the data set's `encoding`, or save the file as UTF-8."
+    )
+    if pages != [WESTERN]:
+        return _decode_as(path, raw, pages[0])
+    # Only the bytes that are not UTF-8, so that a file pasted together from both reads too.
+    return _UNDECODED.sub(
+        lambda run: _decode_as(path, run[0].encode("utf-8", "surrogateescape"), WESTERN),
+        raw.decode("utf-8", "surrogateescape"),
+    )

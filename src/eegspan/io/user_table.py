@@ -8,7 +8,8 @@ from itertools import islice
 from pathlib import Path
 
 from eegspan.errors import InputError, some
-from eegspan.io.text import MEGABYTE, read_text
+from eegspan.io.text import MEGABYTE, plain_text, read_bytes
+from eegspan.io.workbook import SIGNATURES, sheet_text
 
 MOST_BYTES = 512 * MEGABYTE
 MOST_ROWS = 2_000_000
@@ -19,6 +20,7 @@ MOST_CELLS = 60_000_000
 _DELIMITERS = "\t;,|"
 _LINES_SEARCHED = 100
 _ID_HEADER = re.compile(r"(participant|subject|session)[ _-]*id", re.IGNORECASE)
+_ID_OF_SHEET = re.compile(r"(participant|subject|subj|sub)[ _.-]*(id)?|id", re.IGNORECASE)
 _SPLIT_NUMBER = re.compile(r",-?\d+,\d+,")
 _EXCEL_DELIMITER = re.compile(r'"?sep=(.)"?[\t;,]*', re.IGNORECASE)
 
@@ -47,13 +49,18 @@ class Table:
 
 def read_table(path: Path, encoding: str | None = None) -> Table:
     """Read a table with a header, leaving out title, comment and blank rows. It may have no other rows."""
-    text, notices = read_text(path, MOST_BYTES, encoding)
+    raw = read_bytes(path, MOST_BYTES)
+    notices: list[str] = []
+    if is_sheet := raw.startswith(SIGNATURES):
+        raw, encoding = sheet_text(path, raw, _ID_OF_SHEET, notices).encode(), None
+    text = plain_text(path, raw, encoding, notices)
+    del raw
     if not text or text.isspace():
         raise InputError(f"{path} is empty. It needs a row of column names, and the rows below it.")
     _refuse_above(path, text.count("\n") - 1, MOST_ROWS, "rows")
     lines = text.split("\n")
     del text
-    delimiter, start = _find_header(lines)
+    delimiter, start = _find_header(lines, "\t" if is_sheet else _DELIMITERS)
     if titles := [line for line in lines[:start] if line.strip(_DELIMITERS + ' "')]:
         notices.append(f"{path}: the header is line {start + 1}; '{titles[0][:40]}' above it is left out.")
     _refuse_above(path, lines[start].count(delimiter) + 1, MOST_COLUMNS, "columns")
@@ -82,11 +89,10 @@ def _split(line: str, delimiter: str) -> list[str]:
     return line.split() if delimiter == " " else line.split(delimiter, MOST_COLUMNS)
 
 
-def _find_header(lines: list[str]) -> tuple[str, int]:
+def _find_header(lines: list[str], delimiters: str) -> tuple[str, int]:
     """The delimiter, and the index of the line that holds the column names."""
     filled = ((index, line) for index, line in enumerate(lines) if line.strip(_DELIMITERS + " "))
     top = dict(islice(filled, _LINES_SEARCHED)) or {0: lines[0]}
-    delimiters = _DELIMITERS
     if declared := _EXCEL_DELIMITER.fullmatch(lines[0]):
         delimiters = declared[1]
         top = dict(list(top.items())[1:]) or top

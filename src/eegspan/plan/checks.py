@@ -106,6 +106,7 @@ def _visits_with(enrolments: Sequence[Enrolment], columns: Iterable[str], where:
             raise InputError(
                 f"{where} needs the participants' column '{column}', and there is none. "
                 f"{suggest(column, found)} A data set's `rename` gives a column another name."
+                + "".join(f" Not read: {fault}" for enrolment in enrolments for fault in enrolment.faults[:3])
             )
         check_spelling(visits, column, where)
     return visits

@@ -81,7 +81,10 @@ class Plan:
                 name, data.dataset, data.root, data.participants_table, found, columns
             )
         for name, table in self.tables.items():
-            enrolments[name] = enrol_rows(name, table.dataset, table.participants_table, table.ids(), columns)
+            ids, sessions = table.rows()
+            enrolments[name] = enrol_rows(
+                name, table.dataset, table.participants_table, ids, columns, sessions
+            )
         check_participants(self.study, enrolments, self.assignments)
         return dict(sorted(enrolments.items()))
 
@@ -115,6 +118,7 @@ class Plan:
                     [list(vars(visit).values()) for visit in found.visits],
                     list(map(astuple, found.exclusions)),
                     found.notices,
+                    *(file_checksum(path) for path in found.joined if path.exists()),
                 ]
                 for found in self.enrolments.values()
             ],

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from eegspan.errors import InputError, UnusableRecording
 from eegspan.features.base import Axes
 from eegspan.io.feature_table import read_features
-from eegspan.io.participants import read_participants
+from eegspan.io.keyed_table import KeyedTable, row_name
 from eegspan.io.spectra_table import read_spectra
 from eegspan.study.datasets import FeatureData, SpectraData
 from eegspan.study.schema import Study
@@ -18,7 +18,10 @@ from eegspan.study.schema import Study
 
 @dataclass(frozen=True)
 class TableContent:
-    """``values`` is (participants, ...) of the input ``name``, with NaN where something is missing."""
+    """``values`` is (rows, ...) of the input ``name``, with NaN where something is missing.
+
+    ``ids`` name the rows as the ``sources`` of visits do.
+    """
 
     name: str
     ids: list[str]
@@ -27,7 +30,7 @@ class TableContent:
     notices: list[str]
 
     def row(self, index: int) -> tuple[NDArray[np.float64], Axes]:
-        """One participant's values. Of spectra, only the channels that are whole and hold some power."""
+        """One row's values. Of spectra, only the channels that are whole and hold some power."""
         values = self.values[index]
         if not np.isfinite(values).any():
             raise UnusableRecording("no values", f"all {self.name} are missing in the table")
@@ -52,9 +55,11 @@ class Tables:
     @property
     def options(self) -> list[Any]:
         """All that decides how the table is read."""
+        encoding = self.dataset.changed(only=["encoding"])
         if isinstance(self.dataset, FeatureData):
-            return [self.dataset.rename, self._not_features(self.dataset)]
+            return [*encoding, self.dataset.rename, self._not_features(self.dataset)]
         return [
+            *encoding,
             self.dataset.rename,
             # A limit that is given counts, even if it is the default.
             self._study.features.model_dump(
@@ -62,18 +67,23 @@ class Tables:
             ),
         ]
 
-    def ids(self) -> list[str]:
-        if isinstance(self.dataset, FeatureData):
-            return list(read_participants(self.path, (), self.dataset.rename).rows)
-        return self.read().ids
+    def rows(self) -> tuple[list[str], list[str | None]]:
+        """The participant of each row, and its session if the table has such a column."""
+        if isinstance(self.dataset, SpectraData):
+            return self.read().ids, []
+        visits = dict.fromkeys(
+            KeyedTable(self.path, self.dataset.rename, encoding=self.dataset.encoding).visits()
+        )
+        return [participant for participant, _ in visits], [session for _, session in visits]
 
     def read(self) -> TableContent:
+        rename, encoding = self.dataset.rename, self.dataset.encoding
         if isinstance(self.dataset, FeatureData):
-            table = read_features(self.path, self._not_features(self.dataset), self.dataset.rename)
-            return TableContent(
-                "features", list(table.ids), {"feature": list(table.names)}, table.values, table.notices
-            )
-        spectra = read_spectra(self.path, self.dataset.rename)
+            table = read_features(self.path, self._not_features(self.dataset), rename, encoding)
+            repeats = len(set(table.ids)) < len(table.ids)
+            ids = list(map(row_name, table.ids, table.sessions) if repeats else table.ids)
+            return TableContent("features", ids, {"feature": list(table.names)}, table.values, table.notices)
+        spectra = read_spectra(self.path, rename, encoding)
         hertz, limits = np.asarray(spectra.frequencies), self._study.features.spectra
         low = limits.fmin if "fmin" in limits.model_fields_set else 0
         kept = (hertz >= low) & (hertz <= (limits.fmax or np.inf))

@@ -6,18 +6,19 @@ from pathlib import Path
 
 from eegspan.errors import InputError, some, suggest
 from eegspan.folds import Person
-from eegspan.io.bids import RecordingFiles
-from eegspan.io.participants import Value, match_ids, participant_key, read_participants, read_sessions
+from eegspan.io.bids import RecordingFiles, natural_order
+from eegspan.io.dates import TIMES
+from eegspan.io.keyed_table import row_name
+from eegspan.io.participants import Value, match_ids, participant_key
 from eegspan.study.datasets import Dataset
-
-ALWAYS_READ = ("age", "sex", "site", "group")
+from eegspan.study.descriptions import ALWAYS_READ, Description, Descriptions
 
 
 @dataclass(frozen=True)
 class Visit:
-    """One row of an analysis: a participant, or one session of theirs if sessions.tsv describes it.
+    """One row of an analysis: a participant, or one session of theirs if the tables describe it.
 
-    ``sources`` are the names of its recordings, or its id in a table. ``same_as`` is the first listing of
+    ``sources`` are the names of its recordings, or of its row in a table. ``same_as`` is the first listing of
     someone whom the cohort holds under several ids.
     """
 
@@ -65,10 +66,18 @@ class Exclusion:
 
 @dataclass
 class Enrolment:
+    """``files`` may have been read, and so were the ``joined`` ones of phenotype/; a sidecar need not exist.
+
+    ``faults`` say why a table or column that the study could do without was not read.
+    """
+
     columns: set[str]
     visits: list[Visit] = field(default_factory=list)
     exclusions: list[Exclusion] = field(default_factory=list)
     notices: list[str] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+    joined: list[Path] = field(default_factory=list)
+    faults: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -94,16 +103,31 @@ def enrol_recordings(
     return _enrol(name, dataset, table, sources, columns, root)
 
 
-def enrol_rows(name: str, dataset: Dataset, table: Path, ids: Sequence[str], columns: set[str]) -> Enrolment:
-    return _enrol(name, dataset, table, [_Source(row, None, None) for row in ids], columns, None)
+def enrol_rows(
+    name: str,
+    dataset: Dataset,
+    table: Path,
+    ids: Sequence[str],
+    columns: set[str],
+    sessions: Sequence[str | None] = (),
+) -> Enrolment:
+    """``sessions`` has one for each of ``ids``, if the table has such a column."""
+    rows = list(zip(ids, sessions or [None] * len(ids), strict=True))
+    repeats = len(set(ids)) < len(ids)
+    if repeats:
+        rows.sort(key=lambda row: natural_order(row[1] or ""))
+    sources = [
+        _Source(who, label, row_name(who, label) if repeats and label else None) for who, label in rows
+    ]
+    return _enrol(name, dataset, table, sources, columns, None)
 
 
 def _enrol(
     name: str, dataset: Dataset, table: Path, sources: Sequence[_Source], columns: set[str], root: Path | None
 ) -> Enrolment:
     wanted = {*ALWAYS_READ, *columns}
-    listed = read_participants(table, wanted, dataset.rename)
-    enrolment = Enrolment({*listed.columns, "dataset", "site"}, notices=list(listed.notices))
+    described = Descriptions(name, dataset, table, root, columns)
+    listed, enrolment = described.listed, Enrolment({"dataset", "site"})
     by_participant: dict[str, list[_Source]] = {}
     for source in sources:
         by_participant.setdefault(source.participant, []).append(source)
@@ -120,23 +144,23 @@ def _enrol(
     def exclude(source: _Source, cause: str, detail: str) -> None:
         enrolment.exclusions.append(Exclusion(name, source.participant, source.recording, cause, detail))
 
+    kept: dict[str, list[_Source]] = {}
     for participant, own in sorted(by_participant.items()):
-        kept = []
         for source in own:
             if unwanted & {participant, listed_as.get(participant), source.name}:
                 exclude(source, "excluded by the study", f"listed under datasets.{name}.exclude")
             elif participant not in listed_as:
                 exclude(source, "not among the participants", f"{table.name} has no row for this id")
             else:
-                kept.append(source)
-        if not kept:
-            continue
-        sessions = {}
-        if root and any(source.session for source in kept):
-            sessions = read_sessions(root, participant, wanted, dataset.rename, enrolment.notices)
-        enrolment.columns.update(column for values in sessions.values() for column in values)
-        whole = Visit(name, participant, None, listed.rows[listed_as[participant]], ())
-        enrolment.visits += _visits(whole, kept, sessions)
+                kept.setdefault(participant, []).append(source)
+    labels = {who: list(dict.fromkeys(source.session for source in own)) for who, own in kept.items()}
+    for participant, person in described.of(labels, listed_as).items():
+        # Rows of a table are never averaged.
+        person.apart |= root is None and kept[participant][0].recording is not None
+        enrolment.visits += _visits(Visit(name, participant, None, person.own, ()), kept[participant], person)
+    enrolment.columns |= described.columns
+    enrolment.notices, enrolment.faults = described.notices, described.faults
+    enrolment.files, enrolment.joined = described.files, described.joined
 
     siteless = [visit.participant_id for visit in enrolment.visits if visit.values.get("site") is None]
     if 0 < len(siteless) < len(enrolment.visits):
@@ -157,11 +181,12 @@ def _enrol(
     return enrolment
 
 
-def _visits(whole: Visit, sources: Sequence[_Source], sessions: dict[str, dict[str, Value]]) -> list[Visit]:
-    """Recordings are pooled, unless sessions.tsv has a column that the study uses."""
-    if not any(sessions.values()):
+def _visits(whole: Visit, sources: Sequence[_Source], person: Description) -> list[Visit]:
+    """Recordings are pooled, unless their sessions are far apart or have a column that the study uses."""
+    sessions = person.sessions
+    described = {column for values in sessions.values() for column in values} - set(TIMES)
+    if not (described or person.apart):
         return [replace(whole, sources=[source.name for source in sources])]
-    described = {column for values in sessions.values() for column in values}
     # An age that was measured per visit is unknown for a visit that lacks it, not the age at enrolment.
     shared = {**whole.values, "age": None} if "age" in described else whole.values
     visits = []

@@ -2,21 +2,31 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+
+from pydantic import ValidationError
 
 from eegspan.errors import InputError
 from eegspan.io.bids import RecordingFiles
 from eegspan.io.column_notes import ColumnNote, read_column_notes
+from eegspan.io.dates import is_time
+from eegspan.io.words import COLUMNS
 from eegspan.study.datasets import Dataset
-from eegspan.study.visits import ALWAYS_READ, Enrolment, Visit, enrol_recordings
+from eegspan.study.descriptions import ALWAYS_READ, ID_LETTERS, SESSION
+from eegspan.study.visits import Enrolment, Visit, enrol_recordings
 
 _OTHER_NAMES = {
     "age": re.compile(
         r"age[ _.(\[-]*(in[ _])?(y|yrs?|years?|mo|months?|weeks?|days?"
-        r"|at[ _]?(eeg|scan|recording|visit))[)\]]?"
+        r"|at[ _]?(eeg|scan|recording|visit))[)\]]?|" + COLUMNS["age"]
     ),
-    "site": re.compile(r"((recording|study)[ _]?)?(site|cent(er|re)|hospital|institution)([ _]?(id|name))?"),
+    "site": re.compile(
+        r"((recording|study)[ _]?)?(site|cent(er|re)|hospital|institution)([ _]?(id|name))?|"
+        + COLUMNS["site"]
+    ),
+    "sex": re.compile(COLUMNS["sex"]),
 }
 _UNREAD = "_unread"
 
@@ -31,9 +41,18 @@ class People:
     notes: dict[str, ColumnNote]
 
 
-def read_people(name: str, root: Path, recordings: Sequence[RecordingFiles], warnings: list[str]) -> People:
+def read_people(
+    name: str,
+    root: Path,
+    recordings: Sequence[RecordingFiles],
+    warnings: list[str],
+    encoding: str | None = None,
+) -> People:
     def enrol(columns: Sequence[str], rename: dict[str, str]) -> Enrolment:
-        dataset = Dataset.model_validate({"rename": rename})
+        try:
+            dataset = Dataset.model_validate({"rename": rename, "encoding": encoding})
+        except ValidationError as error:
+            raise InputError(f"--encoding: {error.errors()[0]['msg']}.") from None
         return enrol_recordings(name, dataset, root, root / "participants.tsv", recordings, set(columns))
 
     def readable(columns: list[str]) -> list[str]:
@@ -58,15 +77,30 @@ def read_people(name: str, root: Path, recordings: Sequence[RecordingFiles], war
         except InputError as error:
             warnings.append(f"Column '{column}' is not used. {error}")
     no_targets = {"age", "site", "participant_id", "dataset", *hidden.values()}
-    others = readable(sorted(enrol([], rename).columns - no_targets))
-    try:
-        notes = read_column_notes([root / "participants.json"], [])
-    except InputError:
-        notes = {}
+    plain = enrol([], rename)
+    warnings += [f"Not used: {fault}" for fault in dict.fromkeys(plain.faults)]
+    columns = {column for column in plain.columns - no_targets if not is_time(column)}
+    # One of phenotype/ that repeats a covariate, such as bdi.age, is no further target.
+    others = readable(
+        sorted(
+            column
+            for column in columns
+            if column.rpartition(".")[2] not in (*no_targets, *hidden) or column in hidden
+        )
+    )
+    others += [column for column in (ID_LETTERS, SESSION) if column not in columns]
+    notes: dict[str, ColumnNote] = {}
+    for sidecar in [
+        *sorted(root.glob("phenotype/*.json")),
+        root / "sessions.json",
+        root / "participants.json",
+    ]:
+        with suppress(InputError):
+            notes |= read_column_notes([sidecar], [], encoding)
     return People(enrol(others, rename).visits, others, rename, notes)
 
 
 def _aliases(columns: Sequence[str]) -> list[tuple[str, str]]:
-    """Each column that is the only one to stand for a missing age or site, and which of the two it is."""
+    """Each column that is the only one to stand for a missing age, site or sex, and which it is."""
     like = {name: list(filter(pattern.fullmatch, columns)) for name, pattern in _OTHER_NAMES.items()}
     return [(found[0], name) for name, found in like.items() if len(found) == 1 and name not in columns]

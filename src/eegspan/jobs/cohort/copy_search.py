@@ -27,9 +27,9 @@ class CopySearch:
             self._contents.setdefault(cleaning["content"], set()).add(visit.listing)
 
     def add_table(self, content: TableContent, visits: Sequence[Visit]) -> None:
-        position = {participant: index for index, participant in enumerate(content.ids)}
+        position = {row: index for index, row in enumerate(content.ids)}
         names = list(product(*content.axes.values()))
-        values = content.values[[position[visit.participant_id] for visit in visits]]
+        values = content.values[[position[visit.sources[0]] for visit in visits]]
         self._tables.append((names, values.reshape(len(visits), len(names))))
         self._rows += [visit.listing for visit in visits]
 
@@ -38,7 +38,8 @@ class CopySearch:
         owners = [listing for listing, _ in self._fingerprints]
         recordings = {(owners[a], owners[b]) for a, b in copied_recordings([*self._fingerprints.values()])}
         recordings |= {(min(group), listing) for group in self._contents.values() for listing in group}
+        rows = dict.fromkeys((self._rows[one], self._rows[other]) for one, other in copied_rows(self._tables))
         return {
             "recordings": sorted((one, other) for one, other in recordings if one != other),
-            "rows": [(self._rows[one], self._rows[other]) for one, other in copied_rows(self._tables)],
+            "rows": [(one, other) for one, other in rows if one != other],
         }

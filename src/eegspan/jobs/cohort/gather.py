@@ -112,12 +112,12 @@ class _Gathering:
         if names := content.axes.get("feature"):
             # A column that gives the target away, such as a test score, is easily left among them.
             self.notices.append(f"{table.name}: the features are {some(names, 40)}. `ignore` leaves one out.")
-        position = {participant: index for index, participant in enumerate(content.ids)}
+        position = {row: index for index, row in enumerate(content.ids)}
         bands = self._bands_of(table, content) if any(item.name == "bandpower" for item in inputs) else {}
-        first = len(self.visits)
+        usable = []
         for visit in visits:
             try:
-                values, axes = content.row(position[visit.participant_id])
+                values, axes = content.row(position[visit.sources[0]])
             except UnusableRecording as fault:
                 self.quality.append(quality_row(visit, None, excluded=[fault.cause, fault.detail]))
                 continue
@@ -131,7 +131,8 @@ class _Gathering:
                     self._stacks[item.id].add_array(len(self.visits), values, axes)
             self.quality.append(quality_row(visit, None))
             self.visits.append(replace(visit, sources=()))
-        self._search.add_table(content, self.visits[first:])
+            usable.append(visit)
+        self._search.add_table(content, usable)
 
     def index(self) -> State:
         return cohort_index(self.visits, self._stacks, self._plan.assignments, self._copies)

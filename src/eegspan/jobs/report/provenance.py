@@ -61,9 +61,20 @@ def versions_used(made: State) -> dict[str, str]:
 def _checksums(plan: Plan, quality: list[State]) -> dict[str, dict[str, str | None]]:
     """By data set, the SHA-256 of each file."""
     checksums: dict[str, dict[str, str | None]] = {}
-    for name, data in (plan.recordings | plan.tables).items():
-        tables = {data.participants_table, *([plan.tables[name].path] if name in plan.tables else [])}
-        checksums[name] = {path.name: file_checksum(path) for path in sorted(tables)}
+    for name, enrolment in plan.enrolments.items():
+        paths = {
+            *enrolment.files,
+            *enrolment.joined,
+            *([plan.tables[name].path] if name in plan.tables else []),
+        }
+        root = plan.recordings[name].root if name in plan.recordings else None
+        checksums[name] = {
+            path.relative_to(root).as_posix()
+            if root and path.is_relative_to(root)
+            else path.name: file_checksum(path)
+            for path in sorted(paths)
+            if path.exists()
+        }
     for row in quality:
         checksums[row["dataset"]] |= row.get("checksums", {})
     return checksums

@@ -1,0 +1,104 @@
+"""The age at each visit, where the tables give dates, or one age and the time between visits."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from eegspan.io.column_values import OLDEST
+from eegspan.io.dates import BIRTH, DATE, ELAPSED, Calendar, TimeCell, elapsed_years
+from eegspan.io.participants import Row
+
+# Visits that are closer than both are one occasion: in years, and as a share of the age, for infants.
+_APART = 0.5
+_APART_OF_AGE = 0.05
+# Coarser than a day, so that an age does not give a date of birth away.
+_DECIMALS = 2
+
+
+@dataclass
+class Ages:
+    """``at`` has the ages that were worked out, by session; None stands for a participant's only visit."""
+
+    at: dict[str | None, float | None] = field(default_factory=dict)
+    apart: bool = False
+    notice: str = ""
+
+
+def work_out_ages(own: Row, sessions: Mapping[str, Row], calendar: Calendar) -> Ages:
+    """``own`` holds for the participant, and ``sessions`` are all that are described, even unused ones."""
+    rows: dict[str | None, Row] = {None: own, **dict(sessions.items())}
+    given = {label: age for label, row in rows.items() if isinstance(age := row.get("age"), float)}
+    birth = next((cell for row in rows.values() if isinstance(cell := row.get(BIRTH), TimeCell)), None)
+    if (len(sessions) < 2 and (given or not birth)) or _all_differ(given, sessions):
+        return Ages()
+    dates = _cells(rows, DATE)
+    if birth and dates and not given:
+        born = calendar.years(birth)
+        at = {label: _age(calendar.years(cell) - born, cell) for label, cell in dates.items()}
+        notice = f"ages are worked out from '{birth.column}' and '{next(iter(dates.values())).column}'."
+        return Ages(dict(at), _are_apart(at, min(at.values())), notice)
+    if dates.keys() - {None}:
+        cells, times = dates, {label: calendar.years(cell) for label, cell in dates.items()}
+    else:
+        cells = _cells(rows, ELAPSED)
+        times = {label: elapsed_years(cell) for label, cell in cells.items()}
+        # The first visit often has no time since itself.
+        if len(blank := sessions.keys() - times.keys()) == 1 and all(times.values()):
+            times[blank.pop()] = 0.0
+    if not cells or not _are_apart(times, min(given.values(), default=OLDEST)):
+        return Ages()
+    return _from_one_age(given, times, sessions, next(iter(cells.values())))
+
+
+def may_span_years(own: Row, sessions: Mapping[str, Row]) -> bool:
+    """Whether it matters that the dates cannot be read: an age is missing, or their years differ."""
+    rows = [own, *sessions.values()]
+    years = {year for row in rows for year in re.findall(r"(?:19|20)\d\d", str(row.get(DATE)))}
+    return len(years) > 1 or all(row.get("age") is None for row in rows)
+
+
+def _all_differ(given: Mapping[str | None, float], sessions: Mapping[str, Row]) -> bool:
+    """Whether each session has an age that is not just the first one repeated."""
+    return sessions.keys() <= given.keys() and len({given[label] for label in sessions}) > 1
+
+
+def _from_one_age(
+    given: Mapping[str | None, float],
+    times: Mapping[str | None, float],
+    sessions: Mapping[str, Row],
+    cell: TimeCell,
+) -> Ages:
+    in_order = sorted(times, key=times.__getitem__)
+    start = next((label for label in in_order if label in given), in_order[0])
+    if (age := given.get(start, given.get(None))) is None:
+        return Ages(apart=True, notice=f"visits that are far apart by '{cell.column}' are not averaged.")
+    # An age in whole years can stay the same for up to a year.
+    repeated = len(set(given.values())) == 1 and max(times.values()) - min(times.values()) > 1
+    at = {
+        label: _age(age + times[label] - times[start], cell) if label in times else None
+        for label in sessions
+        if label not in given or (repeated and label in times)
+    }
+    notice = (
+        f"an age is taken as that of the first visit, and later visits are older by the time in "
+        f"'{cell.column}'. If that is wrong, give each visit its age in sessions.tsv."
+    )
+    return Ages(dict(at.items()), True, notice if at else "")
+
+
+def _cells(rows: Mapping[str | None, Row], kind: str) -> dict[str | None, TimeCell]:
+    return {label: cell for label, row in rows.items() if isinstance(cell := row.get(kind), TimeCell)}
+
+
+def _are_apart(times: Mapping[str | None, float], age: float) -> bool:
+    own = [time for label, time in times.items() if label is not None]
+    return len(own) > 1 and max(own) - min(own) > min(_APART - 0.02, _APART_OF_AGE * age)
+
+
+def _age(years: float, cell: TimeCell) -> float:
+    if not 0 <= years <= OLDEST:
+        raise cell.fault(
+            f"does not give an age of 0 to {OLDEST} years. Correct the dates. If they were shifted to hide "
+            "them, give each visit an age."
+        )
+    return round(years, _DECIMALS)
