@@ -47,6 +47,7 @@ def test_a_code_page_is_recognised(tmp_path, code_page, labels):
         ("cp1251", "П01 К01"),
         ("gbk", "北京"),
         ("cp949", "서울"),
+        ("cp949", "뽕잎 깻잎 쑥떡"),
         ("cp1250", "Łódź"),
         ("big5", "男 女"),
         ("euc_jp", "男 女"),

@@ -28,10 +28,11 @@ def xlsx(path, sheets):
         )
         book.writestr("xl/_rels/workbook.xml.rels", f"<Relationships>{''.join(links)}</Relationships>")
         for at, rows in enumerate(sheets):
-            data = "".join(
-                f'<row r="{line}">{"".join(cell(f"{x}{line}", value) for x, value in zip("ABC", row, strict=False))}</row>'
-                for line, row in enumerate(rows, 1)
+            cells = (
+                "".join(cell(f"{'ABC'[x]}{y}", value) for x, value in enumerate(row))
+                for y, row in enumerate(rows, 1)
             )
+            data = "".join(f'<row r="{y}">{each}</row>' for y, each in enumerate(cells, 1))
             book.writestr(f"xl/worksheets/{at}.xml", f"<worksheet><sheetData>{data}</sheetData></worksheet>")
     return path
 

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from support.studies import run_jobs, table
+from support.studies import metric, run_jobs, table
 from support.user_files import write
 
 from eegspan.errors import InputError
@@ -143,6 +143,7 @@ def test_a_table_of_features_with_a_row_per_visit(tmp_path):
         ["V10", 33],
     ]
     assert rows.groupby("participant_id")["fold"].nunique().max() == 1
-    assert set(table(results, "age_metrics")["n"]) == {24}
+    error = (rows["true"] - rows["predicted"]).abs().groupby(rows["participant_id"]).mean().mean()
+    assert metric(results, "age", "dummy", "mae")["pooled"] == pytest.approx(error, rel=1e-3)
     notices = json.dumps([Path(path).read_text() for path in results.glob("cohort/*.done")])
     assert "features are a, b, c, d, e" in notices and "identical" not in notices

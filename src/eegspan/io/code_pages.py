@@ -71,11 +71,8 @@ def likely_code_pages(raw: bytes) -> list[str]:
         return best if all(page in NAMES for page in best) else []
     if "cp949" in fitting and "gb18030" in fitting:
         syllables = {letter for letter in texts["cp949"] if "가" <= letter <= "힣"}
-        usual = len(syllables & _USUAL_HANGUL)
-        if usual >= max(4, 0.8 * len(syllables)):
+        if len(syllables & _USUAL_HANGUL) >= max(4, 0.8 * len(syllables)):
             fitting.remove("gb18030")
-        elif len(syllables) >= 4 and usual < 0.4 * len(syllables):
-            fitting.remove("cp949")
     # Two accented letters with no plain one beside them are no Western word.
     stranded = re.search(
         rf"(?<![A-Za-z{_ACCENTED}])[^\x00-\x7f\xa0]{{2,}}(?![A-Za-z{_ACCENTED}])", western or ""

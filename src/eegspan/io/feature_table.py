@@ -38,7 +38,7 @@ def read_features(
     visits = table.visits()
     left_out = {*_NEVER_FEATURES, *map(column_key, not_features), table.session_column()}
     # A year of birth gives the age away.
-    left_out |= set(filter(is_time, table.positions))
+    left_out |= {key for key in table.positions if is_time(key)}
     keys = [
         key
         for key in without_row_numbers(table)

@@ -103,8 +103,12 @@ def read_sessions(
     rename: Mapping[str, str] = {},
     notices: list[str] | None = None,
     encoding: str | None = None,
+    columns: set[str] | None = None,
 ) -> dict[str, dict[str, Value]]:
-    """A participant's values by session label, without ``ses-``. What was guessed is added to ``notices``."""
+    """A participant's values by session label, without ``ses-``.
+
+    What was guessed is added to ``notices``, and the keys of the table's other columns to ``columns``.
+    """
     participant = participant_key(participant)
     path = root / participant / f"{participant}_sessions.tsv"
     if not path.exists() and not path.is_symlink():
@@ -115,6 +119,8 @@ def read_sessions(
     rows = table_rows(table, table.labels("ses"), wanted, sidecars, "Keep one row for each session.")
     if notices is not None:
         notices += table.notices
+    if columns is not None:
+        columns |= table.positions.keys() - {"", "session_id"}
     return rows
 
 

@@ -53,11 +53,8 @@ class Descriptions:
         self.columns = {*self.listed.columns, *further.columns}
         self.files = [table, table.with_suffix(".json")]
         self.joined, self.faults = further.files, further.faults
-        elsewhere = {ID_LETTERS, SESSION, *further.in_files}
-        found = tuple(
-            f"{table} has no column '{old}'" for old in dataset.rename if column_key(old) in elsewhere
-        )
-        self.notices = [each for each in self.listed.notices if not each.startswith(found)] + further.notices
+        self.notices = self.listed.notices + further.notices
+        self._in_phenotypes, self._in_sessions = further.in_files, set[str]()
         self._further: dict[str, dict[str | None, Row]] = {}
         for column, cells in further.values.items():
             for (listed, label), value in cells.items():
@@ -69,15 +66,21 @@ class Descriptions:
         people = {who: self._joined(who, listed_as[who], own, unmatched) for who, own in labels.items()}
         if unmatched:
             self.notices.append(
-                f"{self._name}: a table has rows for sessions of {some(dict.fromkeys(unmatched))}, but none for the session "
-                "of their data, so its values are missing there. Label the sessions alike."
+                f"{self._name}: a table has rows for sessions of {some(dict.fromkeys(unmatched))}, but none "
+                "for the session of their data, so they lack its values. Label the sessions alike."
             )
         rows = [row for each in people.values() for row in (each.own, *each.sessions.values())]
-        self.columns |= {column for row in rows for column in row} - set(TIMES)
+        self.columns |= self._in_sessions
         calendar = Calendar(cell for row in rows for cell in row.values() if isinstance(cell, TimeCell))
         faults = [fault for each in people.values() if (fault := self._add_ages(each, calendar))]
         self.faults += faults[:1]
         self._add_names(people, labels)
+        # A column to rename need not be in the table of participants.
+        elsewhere = {ID_LETTERS, SESSION, *self._in_phenotypes}
+        renamed = self._dataset.rename.items()
+        found = [old for old, new in renamed if column_key(old) in elsewhere or new in self._in_sessions]
+        starts = tuple(f"{self.files[0]} has no column '{old}'" for old in found)
+        self.notices = [notice for notice in self.notices if not notice.startswith(starts)]
         self.notices += [f"{self._name}: not used. {fault}" for fault in dict.fromkeys(self.faults)]
         return people
 
@@ -97,7 +100,9 @@ class Descriptions:
         if self._root and used:
             rename, encoding = self._dataset.rename, self._dataset.encoding
             tables.append(
-                read_sessions(self._root, participant, self._wanted, rename, self.notices, encoding)
+                read_sessions(
+                    self._root, participant, self._wanted, rename, self.notices, encoding, self._in_sessions
+                )
             )
             if tables[-1]:
                 path = self._root / participant / f"{participant}_sessions.tsv"

@@ -20,7 +20,7 @@ from eegspan.study.visits import Enrolment, Visit, enrol_recordings
 _OTHER_NAMES = {
     "age": re.compile(
         r"age[ _.(\[-]*(in[ _])?(y|yrs?|years?|mo|months?|weeks?|days?"
-        r"|at[ _]?(eeg|scan|recording|visit))[)\]]?|" + COLUMNS["age"]
+        r"|at[ _]?(eeg|scan|recording|visit|session))[)\]]?|" + COLUMNS["age"]
     ),
     "site": re.compile(
         r"((recording|study)[ _]?)?(site|cent(er|re)|hospital|institution)([ _]?(id|name))?|"
@@ -103,4 +103,9 @@ def read_people(
 def _aliases(columns: Sequence[str]) -> list[tuple[str, str]]:
     """Each column that is the only one to stand for a missing age, site or sex, and which it is."""
     like = {name: list(filter(pattern.fullmatch, columns)) for name, pattern in _OTHER_NAMES.items()}
-    return [(found[0], name) for name, found in like.items() if len(found) == 1 and name not in columns]
+    # An age at the recording is better than one at enrolment.
+    lacking = {name for name in like if name not in columns}
+    lacking |= {"age" for column in like["age"] if re.search("eeg|scan|recording|visit|session", column)}
+    if "age" in columns:
+        like["age"] = [column for column in like["age"] if column != "age"]
+    return [(found[0], name) for name, found in like.items() if len(found) == 1 and name in lacking]

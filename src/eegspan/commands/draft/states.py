@@ -57,7 +57,7 @@ def one_session_each(choice: Choice, people: People, warnings: list[str]) -> Cho
     kept = _one_each(held)
     why = f"The sessions {some(sorted(repeated))} seem to differ in state or by years"
     warnings.append(f"{why}, so only {some(kept)} is used. Check `session`.")
-    lines = _without_offer(choice.lines) + comment(f"{why}. `target: session` would compare them.")
+    lines = without_session_offer(choice.lines) + comment(f"{why}. `target: session` would compare them.")
     recordings = [files for files in choice.recordings if files.session in kept]
     return replace(choice, recordings=recordings, lines=[*lines, f"session: {sequence(kept)}"])
 
@@ -102,7 +102,7 @@ def _untreated_first(levels: Iterable[str]) -> list[str]:
     return sorted(levels, key=lambda level: (not _UNTREATED.fullmatch(_letters(level)), natural_order(level)))
 
 
-def _without_offer(lines: list[str]) -> list[str]:
+def without_session_offer(lines: list[str]) -> list[str]:
     """Less the offer of a single session, and the comment above it."""
     end = next((at for at, line in enumerate(lines) if line.startswith("#session:")), None)
     if end is None:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from eegspan.commands.draft.people import People, read_people
 from eegspan.commands.draft.recordings import choose_recordings
-from eegspan.commands.draft.states import one_session_each, one_state, state_target
+from eegspan.commands.draft.states import one_session_each, one_state, state_target, without_session_offer
 from eegspan.commands.draft.targets import Target, as_measure, count_people, find_targets
 from eegspan.commands.draft.yaml_text import comment, indented, scalar, sequence, switched_off
 from eegspan.errors import InputError, some
@@ -39,7 +39,7 @@ def draft_study(root: Path, warnings: list[str], encoding: str | None = None) ->
     grouped = any(each.is_grouping for each in find_targets(people) if each.column != SESSION)
     # Without groups to compare, the states are what the cohort is about.
     state = None if grouped else state_target(people)
-    if not state and (fewer := one_session_each(choice, people, warnings)):
+    if not state and fewer := one_session_each(choice, people, warnings):
         choice, people = fewer, read_people(name, root, fewer.recordings, [], encoding)
     targets = [each for each in find_targets(people) if not state or each.column != state.column]
     main = state or next((each for each in targets if each.is_grouping or each.is_score), None)
@@ -49,6 +49,8 @@ def draft_study(root: Path, warnings: list[str], encoding: str | None = None) ->
         warnings.append(f"The groups {some(main.sizes)} are taken from the letters of the ids.")
     visits = people.visits
     alike = {} if state else one_state(people, main, warnings)
+    if state or alike:
+        choice = replace(choice, lines=without_session_offer(choice.lines))
     controls: Filter = {main.column: main.controls} if main and main.controls else {}
     aged = [visit for visit in visits if visit.values["age"] is not None and matches(visit, alike)]
     norms = _norms(aged, controls, alike)
