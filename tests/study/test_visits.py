@@ -1,6 +1,3 @@
-import json
-from pathlib import Path
-
 import numpy as np
 import pytest
 from support.studies import metric, run_jobs, table
@@ -9,6 +6,7 @@ from support.user_files import write
 from eegspan.errors import InputError
 from eegspan.io.bids import all_recordings
 from eegspan.jobs.report.provenance import _checksums
+from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.study_plan import Plan
 from eegspan.study.datasets import Dataset
 from eegspan.study.visits import enrol_recordings
@@ -145,5 +143,5 @@ def test_a_table_of_features_with_a_row_per_visit(tmp_path):
     assert rows.groupby("participant_id")["fold"].nunique().max() == 1
     error = (rows["true"] - rows["predicted"]).abs().groupby(rows["participant_id"]).mean().mean()
     assert metric(results, "age", "dummy", "mae")["pooled"] == pytest.approx(error, rel=1e-3)
-    notices = json.dumps([Path(path).read_text() for path in results.glob("cohort/*.done")])
+    notices = str(ResultsLayout(results).cohort().record()["notices"])
     assert "features are a, b, c, d, e" in notices and "identical" not in notices

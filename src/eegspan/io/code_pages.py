@@ -30,11 +30,13 @@ _ACCENTED = "À-ÖØ-öø-ÿŠšŽžŒœ"
 _NOT_WESTERN = re.compile(
     rf"[{_ACCENTED}]{{4}}|[^\x00-\x7f\xa0…–—•·“”«»]{{5}}"
     rf"|[¢£¤¥¦¨¬¯¶¸¹³¼¾ƒ†‡ˆ‰˜][a-z{_ACCENTED}]|[{_ACCENTED}][¢£¤¥¦§¨©¬¯¶¸¹¼½¾¿¡±×÷µƒˆ‰˜]|[±×÷¼½»][{_ACCENTED}]"
-    r"|[a-z][ŸŽŠ¿„‚][a-z]"
+    r"|[a-z][ŸŽŠ„‚][A-Za-z]|[a-z]¿|[\u2013-\u2030][{|}^~`@\\]"
 )
+# The second byte of a character may be one plain letter, but not two.
 _SURELY_WESTERN = re.compile(
-    rf"[A-Za-z][{_ACCENTED}’](?![^\x00-\x7f])|(?<![^\x00-\x7f])[À-ÖØ-öø-ÿ][A-Za-z]|(?i:ç[ãõ]|ää|öö|éé)[A-Za-z]"
-    r"|(?<![^\x00-\x7f])[\xa0-\xb7º¼½¾×–€](?![^\x00-\x7f])|[A-Za-z] [àèéåÀ] "
+    rf"[A-Za-z]{{2}}[{_ACCENTED}’](?![^\x00-\x7f])|(?<![^\x00-\x7f])[{_ACCENTED}“][A-Za-z]{{2}}"
+    r"|(?i:ç[ãõ]|ää|öö|éé)[A-Za-z]|[A-Za-z] [àèéåÀ] "
+    r"|(?<![^\x00-\x7f])([\xa0-\xb7º¼½¾×–€](?![^\x00-\x3f])|µ[VSsgml]\b|°[CF]\b)"
 )
 _RUSSIAN_WORD = re.compile("[А-ЯЁІЇЄҐ]*[а-яёіїєґ]*")
 _NOT_RUSSIAN = re.compile(
@@ -62,10 +64,9 @@ def likely_code_pages(raw: bytes) -> list[str]:
     if may_be_western and _SURELY_WESTERN.search(_decoded(sample, WESTERN) or western or ""):
         return [WESTERN]
     texts = {page: text for page in (*_READS_WELL, *_LOOKALIKES) if (text := _decoded(sample, page))}
-    known = {page: _known_letters(text) for page, text in texts.items()}
     fitting = [page for page in _READS_WELL if page in texts and _READS_WELL[page](texts[page])]
-    # One short word can be chance. Two, or a long one, outweigh a rare character in someone's name.
-    told = [page for page in texts if known[page] > (page not in fitting)]
+    known = {page: _known_letters(text, page, page in fitting) for page, text in texts.items()}
+    told = [page for page in texts if known[page]]
     if told:
         best = [page for page in told if known[page] == max(known[each] for each in told)]
         return best if all(page in NAMES for page in best) else []
@@ -78,6 +79,8 @@ def likely_code_pages(raw: bytes) -> list[str]:
         rf"(?<![A-Za-z{_ACCENTED}])[^\x00-\x7f\xa0]{{2,}}(?![A-Za-z{_ACCENTED}])", western or ""
     )
     wordlike = stranded and (fitting or any(map(str.isalpha, stranded[0])))
+    if "big5" in texts and not fitting and _is_big5(texts["big5"]):
+        return []
     return fitting + [WESTERN] * (may_be_western and not wordlike)
 
 
@@ -100,9 +103,15 @@ def _decoded(raw: bytes, code_page: str) -> str | None:
         return None
 
 
-def _known_letters(text: str) -> int:
+def _known_letters(text: str, code_page: str, fits: bool) -> int:
+    """Where the rest does not read well, a short word may be chance, unless it is a whole cell."""
     words = set(re.findall(r"[^\W\d_]+", text.casefold()))
-    return sum(len(word) for word in words if not word.isascii() and _KNOWN.fullmatch(word))
+    known = [word for word in words if not word.isascii() and _KNOWN.fullmatch(word)]
+    cells = set(text.casefold().split("\n"))
+    sure = (
+        any(len(word.encode(code_page, "ignore")) > 3 for word in known) or len(cells.intersection(known)) > 1
+    )
+    return sum(map(len, known)) if fits or sure else 0
 
 
 def _mostly_in(text: str, code_page: str, usual: Callable[[bytes], bool]) -> bool:
@@ -114,6 +123,12 @@ def _mostly_in(text: str, code_page: str, usual: Callable[[bytes], bool]) -> boo
 def _is_chinese(text: str) -> bool:
     return _mostly_in(
         text, "gb18030", lambda code: (0xB0 <= code[0] <= 0xD7 or code[0] in b"\xa1\xa3") and code[1] > 0xA0
+    )
+
+
+def _is_big5(text: str) -> bool:
+    return len(_FOREIGN.sub("", text)) + 1 < len(text) and _mostly_in(
+        text, "big5", lambda code: code[0] <= 0xC6
     )
 
 

@@ -119,7 +119,8 @@ def _decode_as(path: Path, raw: bytes, encoding: str) -> str:
 def _decode_unmarked(path: Path, raw: bytes, notices: list[str]) -> str:
     """UTF-8, else the one code page in which it reads as words."""
     try:
-        return raw.decode()
+        text = raw.decode()
+        return raw.decode("gb18030") if "Ů" in text and spells_known_words(raw, "gb18030") else text
     except UnicodeDecodeError as error:
         line = 1 + max(raw.count(end, 0, error.start) for end in b"\n\r")
     where, pages = f"{path}, line {line}", likely_code_pages(raw)

@@ -39,7 +39,7 @@ def draft_study(root: Path, warnings: list[str], encoding: str | None = None) ->
     grouped = any(each.is_grouping for each in find_targets(people) if each.column != SESSION)
     # Without groups to compare, the states are what the cohort is about.
     state = None if grouped else state_target(people)
-    if not state and fewer := one_session_each(choice, people, warnings):
+    if not state and (fewer := one_session_each(choice, people, warnings)):
         choice, people = fewer, read_people(name, root, fewer.recordings, [], encoding)
     targets = [each for each in find_targets(people) if not state or each.column != state.column]
     main = state or next((each for each in targets if each.is_grouping or each.is_score), None)
