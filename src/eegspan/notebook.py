@@ -18,7 +18,7 @@ from eegspan.digest import derive_seed
 from eegspan.errors import InputError, UnusableRecording, suggest
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.io.bids import DATA_FILE, RecordingFiles, Selection, entities
-from eegspan.io.derivative import _marks
+from eegspan.io.derivative import marks_of
 from eegspan.io.reading.read import read_recording
 from eegspan.preprocess.amplitude import describe, scale_for
 from eegspan.preprocess.channels import good_rows
@@ -220,7 +220,7 @@ def _as_raw(recording: Recording, notes: list[str]) -> mne.io.BaseRaw:
     places = dict(zip(recording.channels, recording.positions, strict=True))
     info.set_montage(mne.channels.make_dig_montage(places, coord_frame="head"), verbose="error")
     raw = mne.io.RawArray(np.multiply(recording.data, 1e-6, dtype=np.float64), info, verbose="error")
-    marks = _marks(recording)
+    marks = marks_of(recording)
     # MNE's filters stop at an EDGE, but its epochs avoid only what is BAD.
     marks += [(int(start), 0, "BAD boundary") for start, _ in recording.spans[1:]]
     onsets, durations = np.reshape([mark[:2] for mark in marks], (-1, 2)).T / recording.sfreq

@@ -114,3 +114,20 @@ def test_a_guess_at_a_tables_code_page_is_noted(one):
     one.path("events.tsv").write_text("onset\tvalue\n4\tyeux fermés\n", "cp1252")
     assert one.read(events="eyes closed").spans.tolist() == [[400, 1000]]
     assert "not UTF-8" in one.notes and str(one.root) not in one.notes
+
+
+@pytest.mark.parametrize(
+    ("page", "words", "selection"),
+    [
+        ("shift_jis", ("開眼", "閉眼"), {"events": "eyes closed"}),
+        ("cp949", ("눈 뜸", "눈 감음"), {"events": "eyes closed"}),
+        ("cp1250", ("čtení", "klid běží"), {"events": "klid běží", "encoding": "cp1250"}),
+        ("cp1253", ("έργο", "ηρεμία"), {"events": "ηρεμία", "encoding": "cp1253"}),
+    ],
+)
+def test_events_in_a_legacy_code_page(tmp_path, page, words, selection):
+    lab = OneRecording(tmp_path)
+    lab.write()
+    text = f"onset\tduration\ttrial_type\n0\t3\t{words[0]}\n3\t7\t{words[1]}\n"
+    lab.path("events.tsv").write_bytes(text.encode(page))
+    assert lab.read(**selection).usable_seconds == pytest.approx(7)

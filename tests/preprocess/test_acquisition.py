@@ -9,10 +9,14 @@ from support.scalp import eeg, plus, recording_of, row, times
 from eegspan.errors import InputError, UnusableRecording
 from eegspan.jobs.cohort.exclusions import refuse_if_most_are_excluded
 from eegspan.preprocess.acquisition import check_acquisition
-from eegspan.preprocess.amplitude import gain_advice, suggest_scale
+from eegspan.preprocess.amplitude import gain_advice, microvolts_of, scale_for
 from eegspan.preprocess.clean import clean
 from eegspan.preprocess.quality import Quality
 from eegspan.preprocess.recipes import AlreadyClean, Evanet, Minimal, Standard
+
+
+def suggest_scale(recordings):
+    return scale_for([size for each in recordings if (size := microvolts_of(each))])
 
 
 def scaled(recording, factor):

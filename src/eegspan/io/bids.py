@@ -3,14 +3,14 @@
 import os
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Literal
 
 from pydantic import Field, field_validator
 
 from eegspan.errors import InputError, some, suggest
-from eegspan.options import Options
+from eegspan.io.code_pages import Encoded
 
 FORMATS = (".vhdr", ".set", ".bdf", ".edf", ".fif")
 """What is read. Of one recording in several formats the first is taken."""
@@ -23,7 +23,7 @@ _SIDECARS = {"eeg.json", "channels.tsv", "events.tsv", "events.json", "electrode
 _SPLIT = re.compile(r"_split-\d+")
 
 
-class Selection(Options):
+class Selection(Encoded):
     """Which recordings of a data set are read, and which parts of them."""
 
     task: str | None = Field(
@@ -92,6 +92,7 @@ class RecordingFiles:
     coordsystem: Path | None = None
     other_formats: tuple[str, ...] = ()
     event_sidecars: tuple[Path, ...] = ()
+    encoding: str | None = None
 
     @property
     def paths(self) -> tuple[Path, ...]:
@@ -139,7 +140,7 @@ def find_recordings(root: Path, selection: Selection, participant: str | None = 
     tasks = sorted({recording.task for recording in found})
     if len(tasks) > 1 and not selection.task:
         raise InputError(f"{root} has several tasks: {some(tasks, 30)}. Choose one with `task`.")
-    return found
+    return [replace(each, encoding=selection.encoding) for each in found] if selection.encoding else found
 
 
 def entities(stem: str) -> dict[str, str]:

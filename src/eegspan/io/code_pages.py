@@ -4,10 +4,15 @@ General detectors need running prose and always answer. A table has a handful of
 asked whether it gives what people write, and the answer counts only if it stands alone.
 """
 
+import codecs
 import re
 from collections.abc import Callable
+from typing import Annotated
+
+from pydantic import AfterValidator, Field
 
 from eegspan.io.words import COLUMNS, CONTROLS, SEXES
+from eegspan.options import Options
 
 WESTERN = "cp1252"
 NAMES = {
@@ -149,3 +154,22 @@ def _is_russian(text: str) -> bool:
 
 
 _READS_WELL = {"gb18030": _is_chinese, "cp932": _is_japanese, "cp949": _is_korean, "cp1251": _is_russian}
+
+
+def _code_page(name: str) -> str:
+    try:
+        "a".encode(name)
+    except LookupError:
+        raise ValueError(f"'{name}' is no encoding. Try gbk, shift_jis, cp949, cp1251 or cp1252") from None
+    # Windows writes its own supersets under these names.
+    return {"gb2312": "gbk", "shift_jis": "cp932", "euc_kr": "cp949"}.get(codecs.lookup(name).name, name)
+
+
+class Encoded(Options):
+    """The option that a data set's tables and recordings share."""
+
+    encoding: Annotated[str, AfterValidator(_code_page)] | None = Field(
+        default=None,
+        description="The code page of its tables, sidecars and headers that are not in Unicode, such as "
+        "`gbk`, `shift_jis`, `cp949` or `cp1251`. Default: recognised from the text where that can decide.",
+    )

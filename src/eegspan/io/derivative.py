@@ -60,7 +60,7 @@ def write_derivative(root: Path, name: str, recording: Recording, description: s
             for channel in recording.channels
         ],
     )
-    marks = _marks(recording)
+    marks = marks_of(recording)
     write_tsv(
         _beside(path, "events.tsv"),
         ("onset", "duration", "trial_type", "sample"),
@@ -119,7 +119,7 @@ def _read(path: Path) -> Recording:
     )
 
 
-def _marks(recording: Recording) -> list[tuple[int, int, str]]:
+def marks_of(recording: Recording) -> list[tuple[int, int, str]]:
     """First sample, samples and kind of each cut, gap and bad stretch."""
     inside = np.zeros(recording.data.shape[1], dtype=bool)
     for start, stop in recording.spans:

@@ -36,7 +36,7 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
         cleaned = clean(raw, data.recipes[recipe], derive_seed(data.seed, recording))
     except UnusableRecording as fault:
         log.info(f"Excluded: {fault}")
-        record = {"excluded": [fault.cause, fault.detail]}
+        record = {"excluded": [fault.cause, fault.detail], **fault.found}
     else:
         result = cleaned.recording
         write_derivative(root, recording, result, recipe)

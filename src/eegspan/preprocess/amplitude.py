@@ -1,6 +1,6 @@
 """How large a recording's signal is, and whether a cohort's can be that of scalp EEG in microvolts."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,21 +39,16 @@ def typical_microvolts(amplitudes: NDArray[np.float64]) -> float | None:
     return float(np.median(live)) if len(live) else None
 
 
-def suggest_scale(recordings: Iterable[Recording]) -> float | None:
-    """The factor by which these uncleaned recordings should be multiplied, or None if they need not."""
-    sizes = []
-    for recording in recordings:
-        try:
-            amplitudes = channel_amplitudes(band_spectra(recording))
-        except UnusableRecording:  # not one whole second
-            continue
-        if size := typical_microvolts(amplitudes[rows_to_judge(recording)]):
-            sizes.append(size)
-    return scale_for(sizes)
+def microvolts_of(recording: Recording) -> float | None:
+    """The typical amplitude of an uncleaned recording."""
+    try:
+        return typical_microvolts(channel_amplitudes(band_spectra(recording))[rows_to_judge(recording)])
+    except UnusableRecording:  # not one whole second
+        return None
 
 
 def scale_for(microvolts: Sequence[float]) -> float | None:
-    """The same from each recording's typical amplitude."""
+    """The factor that recordings of these typical amplitudes need, or None if they need none."""
     if not microvolts or is_likely(median := float(np.median(microvolts))):
         return None
     exact = _USUAL_MICROVOLTS / median

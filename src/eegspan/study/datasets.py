@@ -1,6 +1,5 @@
 """The kinds of data set that a study can name."""
 
-import codecs
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal
 
@@ -9,33 +8,19 @@ from pydantic import AfterValidator, BeforeValidator, Field, SerializeAsAny
 from eegspan.errors import suggest
 from eegspan.features.registry import RECORDED_INPUTS
 from eegspan.io.bids import Selection
-from eegspan.options import Options
+from eegspan.io.code_pages import Encoded
 from eegspan.simulate.options import Simulation
 from eegspan.study.values import Column, Columns, Text, Texts
 
 UserPath = Annotated[Path, AfterValidator(Path.expanduser)]
 
 
-def _code_page(name: str) -> str:
-    try:
-        "a".encode(name)
-    except LookupError:
-        raise ValueError(f"'{name}' is no encoding. Try gbk, shift_jis, cp949, cp1251 or cp1252") from None
-    # Windows writes its own supersets under these names.
-    return {"gb2312": "gbk", "shift_jis": "cp932", "euc_kr": "cp949"}.get(codecs.lookup(name).name, name)
-
-
-class Dataset(Options):
+class Dataset(Encoded):
     inputs: ClassVar[tuple[str, ...]]
 
     exclude: Texts = Field([], description="Participant ids, or names of recordings, to leave out.")
     rename: dict[Text, Column] = Field(
         {}, description="Columns to rename, as `{name in the file: name in the study}`."
-    )
-    encoding: Annotated[Text, AfterValidator(_code_page)] | None = Field(
-        None,
-        description="The code page of its tables that are not in Unicode, such as `gbk`, `shift_jis`, "
-        "`cp949` or `cp1251`. Default: recognised from the text, and refused where that cannot decide.",
     )
     sites: Literal["own", "shared"] | None = Field(
         None,

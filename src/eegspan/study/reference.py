@@ -10,6 +10,7 @@ from pydantic.fields import FieldInfo
 
 from eegspan.features.registry import FeatureOptions
 from eegspan.io.bids import Selection
+from eegspan.io.code_pages import Encoded
 from eegspan.models.base import Model
 from eegspan.models.external.estimator import ExternalEstimator
 from eegspan.models.external.network import ExternalNetwork
@@ -42,7 +43,7 @@ def _sections() -> Iterator[str]:
     yield from _block("## `datasets.<name>`", Dataset, "Each is of one of the kinds below. All take:")
     for kind, options in KINDS.items():
         yield from _block(f"### `{kind}`", options, known=[Dataset, Selection])
-    yield from _block("### For `bids` and `simulate`", Selection)
+    yield from _block("### For `bids` and `simulate`", Selection, known=[Encoded])
     yield from _block("## `preprocessing`", Recipe, "`recipe` defaults to `standard`. All recipes take:")
     for name, recipe in RECIPES.items():
         yield from _block(f"### `{name}`", recipe, known=[Recipe])

@@ -3,8 +3,10 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import median
+
+import numpy as np
 
 from eegspan.commands.draft.yaml_text import comment, scalar
 from eegspan.errors import UnusableRecording, some
@@ -12,6 +14,7 @@ from eegspan.io.bids import RecordingFiles, Selection, entities, natural_order
 from eegspan.io.reading.event_words import CLOSED, OPEN, eye_state
 from eegspan.io.reading.events import BOTH_EYE_STATES, UNMARKED, EventAccount
 from eegspan.io.reading.read import read_recording
+from eegspan.preprocess.amplitude import describe, microvolts_of, scale_for
 
 _MOST_TRIED = 5
 _LEAST_SHARE = 0.1
@@ -36,19 +39,30 @@ class _Trial:
     """``states`` has those of each recording that was read, and ``unknown`` counts the events of all."""
 
     lengths: list[float] = field(default_factory=list)
+    microvolts: list[float] = field(default_factory=list)
     faults: list[UnusableRecording] = field(default_factory=list)
     states: list[set[str]] = field(default_factory=list)
     unknown: Counter[str] = field(default_factory=Counter)
     doubtful: list[str] = field(default_factory=list)
 
 
-def choose_recordings(found: Sequence[RecordingFiles], warnings: list[str]) -> Choice:
+def choose_recordings(found: Sequence[RecordingFiles], warnings: list[str], encoding: str | None) -> Choice:
     lines: list[str] = []
     chosen = _of_resting_task(found, lines, warnings)
     for key, option in (("ses", "session"), ("acq", "acq")):
         chosen = _with_closed_eyes(chosen, key, option, lines)
-    tried = chosen[:: -(-len(chosen) // _MOST_TRIED)]
-    trial = _choose_events(tried, lines, warnings)
+    tried = [replace(files, encoding=encoding) for files in chosen[:: -(-len(chosen) // _MOST_TRIED)]]
+    microvolts = (
+        _try_reading(tried, Selection()).microvolts
+        or _try_reading(tried, Selection(events=(CLOSED,))).microvolts
+    )
+    if scale := scale_for(microvolts):
+        warnings.append(
+            f"The gain seems wrong: {describe(median(microvolts))}. `scale` was set to make up for it. "
+            "Give the exact factor if you know the amplifier's."
+        )
+        lines.append(f"scale: {np.format_float_positional(scale, trim='-')}")
+    trial = _choose_events(tried, scale or 1, lines, warnings)
     lengths, faults = trial.lengths, trial.faults
     for cause, fault in {fault.cause: fault for fault in faults}.items():
         count = sum(each.cause == cause for each in faults)
@@ -56,12 +70,14 @@ def choose_recordings(found: Sequence[RecordingFiles], warnings: list[str]) -> C
     return Choice(chosen, lines, median(lengths) if lengths else None)
 
 
-def _choose_events(tried: Sequence[RecordingFiles], lines: list[str], warnings: list[str]) -> _Trial:
-    trial = _try_reading(tried, Selection())
+def _choose_events(
+    tried: Sequence[RecordingFiles], scale: float, lines: list[str], warnings: list[str]
+) -> _Trial:
+    trial = _try_reading(tried, Selection(scale=scale))
     both = any(fault.cause == BOTH_EYE_STATES for fault in trial.faults)
     partly = any({CLOSED, UNMARKED} <= states for states in trial.states)
     if both or partly:
-        closed = _try_reading(tried, Selection(events=(CLOSED,)))
+        closed = _try_reading(tried, Selection(events=(CLOSED,), scale=scale))
         # A stray marker near the end of a recording does not say that the rest of it is something else.
         enough = both or sum(closed.lengths) >= _LEAST_SHARE * sum(trial.lengths)
         if len(closed.lengths) >= len(trial.lengths) and enough:
@@ -136,11 +152,15 @@ def _try_reading(recordings: Sequence[RecordingFiles], selection: Selection) -> 
     for files in recordings:
         account = EventAccount()
         try:
-            trial.lengths.append(read_recording(files, selection, account)[0].usable_seconds)
+            recording, _ = read_recording(files, selection, account)
+            size = microvolts_of(recording)
+            trial.lengths.append(recording.usable_seconds)
             trial.states.append(set(account.states))
         except UnusableRecording as fault:
             # Without its traceback, which would keep the samples in memory.
             trial.faults.append(UnusableRecording(fault.cause, fault.detail))
+            size = fault.found.get("microvolts")
+        trial.microvolts += [size] if size else []
         trial.unknown.update(account.unknown)
         trial.doubtful += [name for name in account.doubtful if name not in trial.doubtful]
     return trial

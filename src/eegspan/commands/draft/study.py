@@ -34,7 +34,7 @@ def draft_study(root: Path, warnings: list[str], encoding: str | None = None) ->
     if "\\" in str(root):
         raise InputError(f"A study file reads the backslash in {root} as a slash. Rename the folder.")
     name = _safe_name(root.resolve().name, "data")
-    choice = choose_recordings(all_recordings(root), warnings)
+    choice = choose_recordings(all_recordings(root), warnings, encoding)
     people = read_people(name, root, choice.recordings, warnings, encoding)
     grouped = any(each.is_grouping for each in find_targets(people) if each.column != SESSION)
     # Without groups to compare, the states are what the cohort is about.

@@ -31,9 +31,9 @@ _Sections = dict[str, dict[str, str]]
 _Reader = Callable[[Sequence[int]], Samples]
 
 
-def open_brainvision(path: Path) -> Source:
+def open_brainvision(path: Path, encoding: str | None = None) -> Source:
     notes: list[str] = []
-    header = _sections(path, notes)
+    header = _sections(path, notes, encoding)
     if "common infos" not in header:
         raise ValueError("it is not a BrainVision header")
     common = header["common infos"]
@@ -68,7 +68,7 @@ def open_brainvision(path: Path) -> Source:
         require_fetched(markers)
         if common.get("markerfile", markers.name) != markers.name:
             notes.append(f"the header names {common['markerfile']}; {markers.name} was read")
-    events = _events(markers, sfreq, notes) if markers else []
+    events = _events(markers, sfreq, notes, encoding) if markers else []
     segments = _segment_starts(common, n_times)
     if late := sum(event.onset > n_times / sfreq for event in events):
         notes.append(f"{late} markers lie after the last sample: a truncated file, or a stale marker file")
@@ -143,10 +143,10 @@ def _vectorized(header: _Sections) -> bool:
     return header["common infos"].get("dataorientation", "").upper() == "VECTORIZED"
 
 
-def _events(path: Path, sfreq: float, notes: list[str]) -> list[Event]:
+def _events(path: Path, sfreq: float, notes: list[str], encoding: str | None) -> list[Event]:
     events = []
     with blaming(path):
-        for number, entry in _sections(path, notes).get("marker infos", {}).items():
+        for number, entry in _sections(path, notes, encoding).get("marker infos", {}).items():
             kind, text, numbers = _marker(entry)
             if not numbers or not numbers[0]:
                 raise ValueError(f"{number.title()}={entry} has no position. Correct or delete that line")
@@ -178,7 +178,7 @@ def _positions(coordinates: dict[str, str], labels: list[str]) -> Positions:
     return positions
 
 
-def _sections(path: Path, notes: list[str]) -> _Sections:
+def _sections(path: Path, notes: list[str], encoding: str | None) -> _Sections:
     """Keys and section names in lower case. The free text under [Comment] is left out."""
     sections: dict[str, dict[str, bytes]] = {}
     section: dict[str, bytes] = {}
@@ -189,7 +189,7 @@ def _sections(path: Path, notes: list[str]) -> _Sections:
             key, _, value = line.partition(b"=")
             section[key.decode("latin-1").strip().lower()] = value.strip()
     sections.pop("comment", None)
-    text = decode_all(path, (value for each in sections.values() for value in each.values()), notes)
+    text = decode_all(path, (value for each in sections.values() for value in each.values()), notes, encoding)
     return {name: {key: text[value] for key, value in each.items()} for name, each in sections.items()}
 
 

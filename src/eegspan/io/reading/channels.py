@@ -87,7 +87,7 @@ def trigger_channels(source: Source, rows: list[Row]) -> list[int]:
 def rows_by_channel(source: Source, files: RecordingFiles, notes: list[str]) -> list[Row]:
     """Each channel's row of channels.tsv, found by name since the order may differ."""
     rows, labels = (
-        read_rows(files.channels, "name", notes=notes),
+        read_rows(files.channels, "name", notes=notes, encoding=files.encoding),
         [channel.label for channel in source.channels],
     )
 

@@ -61,7 +61,7 @@ class _Layout:
                 )
 
 
-def open_edf(path: Path) -> Source:
+def open_edf(path: Path, encoding: str | None = None) -> Source:
     with path.open("rb") as file:
         head = file.read(256)
         if len(head) < 256 or head[:8].strip(b" \0") not in (b"0", b"\xffBIOSEMI"):
@@ -100,7 +100,7 @@ def open_edf(path: Path) -> Source:
     layout = _Layout(path, header_bytes, sample_bytes, n_records, edges, fields)
     starts, marks = _annotations(layout, notebooks)
     labels, units = (list(map(_trimmed, stored[name])) for name in ("label", "unit"))
-    text = decode_all(path, [*labels, *units, *(name for _, _, name in marks)], notes)
+    text = decode_all(path, [*labels, *units, *(name for _, _, name in marks)], notes, encoding)
     gaps = _resumptions(starts, record_seconds, fastest, interrupted=head[193:197] == b"DF+D")
     return Source(
         channels=[

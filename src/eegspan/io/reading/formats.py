@@ -1,5 +1,6 @@
 """Open a file with the reader for its format."""
 
+from collections.abc import Callable
 from pathlib import Path
 
 from eegspan.errors import UnusableRecording
@@ -10,17 +11,18 @@ from eegspan.io.reading.faults import blaming, require_fetched
 from eegspan.io.reading.fif import open_fif
 from eegspan.io.reading.source import Source
 
-_READERS = {
+_READERS: dict[str, Callable[[Path, str | None], Source]] = {
     ".edf": open_edf,
     ".bdf": open_edf,
     ".vhdr": open_brainvision,
-    ".set": open_eeglab,
-    ".fif": open_fif,
+    ".set": lambda path, _: open_eeglab(path),
+    ".fif": lambda path, _: open_fif(path),
 }
 _HEADERS = {".eeg": ".vhdr", ".vmrk": ".vhdr", ".fdt": ".set"}
 
 
-def open_source(path: Path) -> Source:
+def open_source(path: Path, encoding: str | None = None) -> Source:
+    """``encoding`` is for the formats whose text is in the code page of the computer that wrote it."""
     suffix = path.suffix.lower()
     if suffix in _HEADERS:
         raise UnusableRecording("missing file", f"{path.name} is read through its {_HEADERS[suffix]} file.")
@@ -32,4 +34,4 @@ def open_source(path: Path) -> Source:
     with blaming(path):
         if path.stat().st_size == 0:
             raise UnusableRecording("empty file", f"{path.name} has no content. Copy it again.")
-        return _READERS[suffix](path)
+        return _READERS[suffix](path, encoding)

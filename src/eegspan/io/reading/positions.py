@@ -65,12 +65,14 @@ def _given(source: Source, files: RecordingFiles) -> Iterator[tuple[Positions, C
     """Positions by label, the more trusted first, and how to find their axes."""
     if table := files.electrodes:
         with blaming(table, "damaged sidecar"):
-            rows = read_rows(table, "name", "x", "y", "z")
+            rows = read_rows(table, "name", "x", "y", "z", encoding=files.encoding)
             listed = {row["name"]: np.array([number(row[axis]) for axis in "xyz"]) for row in rows}
 
         def axes() -> Array | None:
             with blaming(files.coordsystem or table, "damaged sidecar"):
-                system = read_sidecars(files.coordsystem) if files.coordsystem else {}
+                system = (
+                    read_sidecars(files.coordsystem, encoding=files.encoding) if files.coordsystem else {}
+                )
                 return _declared_axes(system, listed, table.name.partition("_space-")[2])
 
         yield listed, axes

@@ -42,7 +42,9 @@ def read_recording(
     try:
         recording, notes = _read(files, selection, account or EventAccount())
     except UnusableRecording as error:
-        raise UnusableRecording(error.cause, _without_root(error.detail, files)) from error.__cause__
+        raise UnusableRecording(
+            error.cause, _without_root(error.detail, files), **error.found
+        ) from error.__cause__
     # They are shown in a row with the sentences of cleaning.
     return recording, [f"{_without_root(note, files)}." for note in notes]
 
@@ -56,8 +58,8 @@ def _without_root(text: str, files: RecordingFiles) -> str:
 
 def _read(files: RecordingFiles, selection: Selection, account: EventAccount) -> tuple[Recording, list[str]]:
     _check_place(files)
-    source = open_source(files.data)
-    sidecar = read_sidecars(*files.sidecars)
+    source = open_source(files.data, files.encoding)
+    sidecar = read_sidecars(*files.sidecars, encoding=files.encoding)
     notes = list(source.notes)
     if files.other_formats:
         notes.append(f"{files.data.name} was read, not {some(files.other_formats)}")

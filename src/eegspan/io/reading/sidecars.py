@@ -11,11 +11,12 @@ from eegspan.errors import InputError
 from eegspan.io.bids import RecordingFiles
 from eegspan.io.column_notes import read_column_notes
 from eegspan.io.keyed_table import column_key, whole_code
+from eegspan.io.reading.decoding import page_of_eye_words
 from eegspan.io.reading.event_words import eye_names, eye_state, key, keys
 from eegspan.io.reading.faults import blaming, require_fetched
 from eegspan.io.reading.source import Event
-from eegspan.io.text import MEGABYTE, read_text
-from eegspan.io.user_table import read_table
+from eegspan.io.text import MEGABYTE, read_bytes, read_text
+from eegspan.io.user_table import MOST_BYTES, read_table
 
 Row = dict[str, str]
 Levels = dict[str, dict[str, str]]
@@ -25,25 +26,28 @@ _EVENT_NAMES = ("trial_type", "value", "event_type", "type", "label", "descripti
 _TIMES = ("onset", "duration", "sample", "response_time")
 
 
-def read_sidecars(*paths: Path) -> dict[str, Any]:
+def read_sidecars(*paths: Path, encoding: str | None = None) -> dict[str, Any]:
     """The keys of JSON files, later ones overriding earlier ones."""
     merged: dict[str, Any] = {}
     for path in paths:
         require_fetched(path)
         with blaming(path, _CAUSE):
-            merged |= json.loads(read_text(path, 16 * MEGABYTE)[0].strip() or "{}", strict=False)
+            merged |= json.loads(read_text(path, 16 * MEGABYTE, encoding)[0].strip() or "{}", strict=False)
     return merged
 
 
-def read_rows(path: Path | None, *required: str, notes: list[str] | None = None) -> list[Row]:
+def read_rows(
+    path: Path | None, *required: str, notes: list[str] | None = None, encoding: str | None = None
+) -> list[Row]:
     """Rows by lower-case column name, with n/a as empty text. An absent or blank file has none."""
     if path is None:
         return []
     require_fetched(path)
     with blaming(path, _CAUSE):
-        if path.stat().st_size < 8 and not path.read_bytes().strip(b"\xef\xbb\xbf\r\n\t "):
+        raw = read_bytes(path, MOST_BYTES)
+        if len(raw) < 8 and not raw.strip(b"\xef\xbb\xbf\r\n\t "):
             return []
-        table = read_table(path)
+        table = read_table(path, encoding or page_of_eye_words(raw))
         columns = [column.lower() for column in table.columns]
         if missing := [name for name in required if name not in columns]:
             raise ValueError(f"it has no column '{missing[0]}'")
@@ -58,7 +62,10 @@ def read_rows(path: Path | None, *required: str, notes: list[str] | None = None)
 def read_levels(files: RecordingFiles, notes: list[str]) -> Levels:
     """By column, what events.json says that each code means."""
     try:
-        return {column: note.levels for column, note in read_column_notes(files.event_sidecars, []).items()}
+        return {
+            column: note.levels
+            for column, note in read_column_notes(files.event_sidecars, [], files.encoding).items()
+        }
     except InputError:
         notes.append("events.json cannot be read, so the events go by their codes alone")
         return {}
@@ -87,7 +94,7 @@ def read_events(files: RecordingFiles, levels: Levels, notes: list[str]) -> list
     """Those of events.tsv. A state of the eyes in any column, or in its levels, becomes a further name."""
     if (path := files.events) is None:
         return []
-    rows = read_rows(path, "onset", notes=notes)
+    rows = read_rows(path, "onset", notes=notes, encoding=files.encoding)
 
     def names(row: Row) -> tuple[str, ...]:
         cells = {column: cell for column, cell in row.items() if cell and column not in _TIMES}

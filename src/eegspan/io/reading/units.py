@@ -67,7 +67,7 @@ def microvolt_factors(
     }
     low, high = CREDIBLE_MICROVOLTS
     said = some(f"'{unit}'" for unit in dict.fromkeys(in_file))
-    tried = []
+    tried = {}
     for who, factors in known.items():
         if np.isnan(factors).all():
             continue
@@ -83,7 +83,7 @@ def microvolt_factors(
             elif (np.nan_to_num(known["channels.tsv"] - factors) != 0).any():
                 notes.append(f"read as {units}, as the file says, although channels.tsv differs")
             return factors.astype(np.float32)
-        tried.append(f"{typical:.3g} µV by {who}")
+        tried[f"{typical:.3g} µV by {who}"] = typical
     remedy = "Give the true unit in the units column of channels.tsv, or as `unit` in the study file."
     if not tried:
         raise UnusableRecording("unknown unit", f"the file says {said}. {remedy}")
@@ -91,4 +91,5 @@ def microvolt_factors(
         "implausible amplitude",
         f"a typical channel varies by {some(tried)}, and EEG by {low:g} to {high:g} µV. {remedy} "
         "If it is the gain that is wrong, give `scale`.",
+        microvolts=next(iter(tried.values())),
     )

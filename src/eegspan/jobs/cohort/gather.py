@@ -10,6 +10,7 @@ from eegspan.features.welch import band_power, covered_bands
 from eegspan.io.atomic import whole_folder
 from eegspan.io.store import State, write_json
 from eegspan.jobs.cohort.copy_search import CopySearch
+from eegspan.jobs.cohort.exclusions import refuse_if_most_are_excluded
 from eegspan.jobs.cohort.stacks import Part, Stack, cohort_index
 from eegspan.jobs.versions import tally_versions
 from eegspan.plan.cohort import INDEX, Cohort
@@ -72,7 +73,8 @@ class _Gathering:
                 self._add_recorded(plan.recordings[name], enrolment.visits)
             else:
                 self._add_table(plan.tables[name], enrolment.visits)
-            _refuse_if_most_are_excluded(name, self.quality[first:])
+            scale = plan.recordings[name].dataset.scale if name in plan.recordings else 1
+            refuse_if_most_are_excluded(name, self.quality[first:], scale)
             self.quality += map(excluded_row, enrolment.exclusions)
         twice = listed_twice(self.visits, evidence_of(plan.study), self.notices)
         self._copies = {"ids": twice, **self._search.links()}
@@ -149,20 +151,3 @@ class _Gathering:
                 f"{table.name}: band power leaves out {some(outside)}, where the spectra have no bin."
             )
         return bands
-
-
-def _refuse_if_most_are_excluded(dataset: str, rows: list[State]) -> None:
-    for recipe in dict.fromkeys(row.get("recipe") for row in rows):
-        own = [row for row in rows if row.get("recipe") == recipe]
-        excluded = [row for row in own if "excluded" in row]
-        if len(excluded) > len(own) / 2:
-            for row in excluded:
-                log.info(f"{row['recording'] or row['participant_id']}: {': '.join(row['excluded'])}")
-            [(cause, count)] = Counter(row["excluded"][0] for row in excluded).most_common(1)
-            example = next(row for row in excluded if row["excluded"][0] == cause)
-            raise InputError(
-                f"{len(excluded)} of the {len(own)} recordings of '{dataset}' cannot be used. The commonest "
-                f"reason ({count}) is {cause}; for {example['recording'] or example['participant_id']}: "
-                f"{example['excluded'][1]} The log in logs/cohort lists them all. To go on with the rest, "
-                f"list these under datasets.{dataset}.exclude."
-            )
