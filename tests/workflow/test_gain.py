@@ -38,9 +38,8 @@ def test_a_scale_gives_the_predictions_of_the_true_gain(tmp_path):
     results, scored = run_jobs(tmp_path, study, final=True), []
     for gain, flags in ((1, []), (100, ["--like", "lab"]), (50, ["--scale", "0.02"])):
         new = amplified(tmp_path / f"new{gain}", gain, seed=1, participants=4)
-        assert (
-            main(["score", str(results), str(new), "--out", str(out := tmp_path / f"out{gain}"), *flags]) == 0
-        )
+        out = tmp_path / f"out{gain}"
+        assert main(["score", str(results), str(new), "--out", str(out), *flags]) == 0
         scored.append(table(out, "age_predictions").query("model == 'bandpower'")["predicted"].to_numpy())
     assert len(scored[0]) == 3
     assert scored[1] == pytest.approx(scored[0], abs=0.1) and scored[2] == pytest.approx(scored[0], abs=0.1)

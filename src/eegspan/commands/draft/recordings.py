@@ -46,7 +46,9 @@ class _Trial:
     doubtful: list[str] = field(default_factory=list)
 
 
-def choose_recordings(found: Sequence[RecordingFiles], warnings: list[str], encoding: str | None) -> Choice:
+def choose_recordings(
+    found: Sequence[RecordingFiles], warnings: list[str], encoding: str | None = None
+) -> Choice:
     lines: list[str] = []
     chosen = _of_resting_task(found, lines, warnings)
     for key, option in (("ses", "session"), ("acq", "acq")):
