@@ -95,7 +95,7 @@ def _norm(scores: Scores, name: str, row: int) -> NormPart:
     curves = adjustment.centiles({**columns, "age": ages.tolist()}, np.divide(CENTILES, 100))
     age = np.array(person["age"], dtype=float).item()
     charts = [
-        Chart(features[at], ages, curves[:, :, at], age, own.values[row, at], z[at])
+        Chart(features[at], ages, curves[:, :, at].astype(float), age, own.values[row, at], z[at])
         for at in [*fixed[:_CHARTS], farthest]
     ]
     axes, simulated = stored.state["axes"], scores.stored.catalogue["simulated"]
