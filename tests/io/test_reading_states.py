@@ -223,3 +223,14 @@ def test_the_conditions_of_brainvision_segments(one):
     path = one.write(".vhdr", signal(3), FEW, events=events)
     patch(path, b"[Binary Infos]", b"SegmentationType=MARKERBASED\nSegmentDataPoints=500\n[Binary Infos]")
     assert (used(one, "S1"), used(one, "S2")) == ([[0, 5]], [[5, 10]])
+
+
+@pytest.mark.parametrize(
+    ("name", "end"),
+    [
+        *((name, 30) for name in ("Oddball task", "Start n-back", "P300", "mental arithmetic", "任务开始")),
+        *((name, 60) for name in ("resting task", "pre-task baseline", "task-free")),
+    ],
+)
+def test_closed_eyes_do_not_run_on_into_a_task(one, name, end):
+    assert used(marked(one, (10, CLOSED), (30, name)), CLOSED) == [[10, end]]

@@ -97,6 +97,14 @@ _FILLER = re.compile(
     r"\b(?:rest|resting|state|rs|eeg|baseline|block|run|condition|recording|comment|start|begin|onset|\d+)\b"
 )
 _OTHER_ACTIVITY = re.compile(r"(?:(?:of|the|task|experiment) ?)*|break|pause")
+_TASK = re.compile(
+    r"\b(?:task|odd ?ball|stroop|flanker|n ?back|\d ?back|go ?no ?go|p 300|mmn|assr|ssvep|arithmetic"
+    r"|aufgabe|tache|tarea|tarefa|compito|задача|задание)\b|任务|任務|課題|과제"
+)
+# The rest itself may be called a task, or be named for the one beside it.
+_AT_REST = re.compile(
+    r"\b(?:rest|rs\b|baseline|pre\b|before|post\b|after|free\b|ruhe|repos|ripos|repous|поко)|静息|靜息|安静|휴식|안정"
+)
 _INCIDENTAL = re.compile(
     r"\b(?:sync|swallow|cough|sneez|yawn|blink|mov(?:e|ing)|talk|speak|chew|artifact|artefact|muscle|noise"
     r"|drows|imped|electrode|time 0)"
@@ -202,6 +210,8 @@ def _meanings(name: str) -> tuple[str, ...]:
     found = [each for each, pattern in _MEANINGS.items() if re.search(pattern, text)]
     eyes = [state for state, pattern in _EYE_PATTERNS.items() if pattern.search(text)]
     found += [UNCLEAR] if len(eyes) > 1 or (eyes and _EITHER.search(text)) else eyes
+    if not found and _TASK.search(text) and not _AT_REST.search(text):
+        return (END_OF_REST,)
     if not found and _OTHER_ACTIVITY.fullmatch(core := _core(name)):
         begins_other = re.search("task|break|pause", core) and not re.search(r"\brest", text)
         found += [END_OF_REST] if begins_other or re.search(_END, text) else []
