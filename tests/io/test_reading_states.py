@@ -234,3 +234,11 @@ def test_the_conditions_of_brainvision_segments(one):
 )
 def test_closed_eyes_do_not_run_on_into_a_task(one, name, end):
     assert used(marked(one, (10, CLOSED), (30, name)), CLOSED) == [[10, end]]
+
+
+def test_fif_annotations_in_other_scripts(one):
+    raw = raw_of(signal(3, 60), FEW, ["eeg"] * 3)
+    raw.set_annotations(mne.Annotations([0, 30], [30, 20], ["Глаза открыты", "闭眼"]))
+    raw.save(one.path("eeg.fif"), verbose="error")
+    assert one.refusal().cause == "eyes open and closed"
+    assert used(one, CLOSED) == [[30, 50]]

@@ -1,5 +1,6 @@
 """FIF, continuous or epoched, through MNE."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -60,15 +61,22 @@ def open_fif(path: Path) -> Source:
 
 def _annotations(raw: Any) -> list[Event]:
     return [
-        Event(float(mark["onset"] - raw.first_time), float(mark["duration"]), (str(mark["description"]),))
+        Event(
+            float(mark["onset"] - raw.first_time), float(mark["duration"]), (_unescaped(mark["description"]),)
+        )
         for mark in raw.annotations
     ]
+
+
+def _unescaped(text: str) -> str:
+    """MNE saves letters beyond Latin-1 as ``&#38381;``, and reads them back so."""
+    return re.sub(r"&#(\d{3,5});", lambda found: chr(int(found[1])), str(text))
 
 
 def _conditions(epochs: Any) -> list[Event]:
     """Each epoch goes by its condition's name, the tags within that (``rest/closed``), and its code."""
     seconds = len(epochs.times) / float(epochs.info["sfreq"])
-    conditions = {code: str(name) for name, code in epochs.event_id.items()}
+    conditions = {code: _unescaped(name) for name, code in epochs.event_id.items()}
     rows = [{}] * len(epochs) if epochs.metadata is None else epochs.metadata.to_dict("records")
     events = []
     for at, (code, row) in enumerate(zip(epochs.events[:, 2].tolist(), rows, strict=True)):
