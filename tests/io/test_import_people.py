@@ -130,3 +130,13 @@ def test_names_in_headers(tmp_path, suffix):
         assert any(each in written for each in (b"Harry", b"1951", b"20190403")) != anonymize
         read.append(read_recording(*find_recordings(bids, Selection()), Selection())[0])
     assert (read[0].data == read[1].data).all() and read[0].spans.tolist() == read[1].spans.tolist()
+
+
+def test_anonymize_knows_personal_columns_in_other_spellings(people):
+    personal = (
+        "姓名,出生日期,ФИО,Дата рождения,氏名,생년월일,D.O.B.,DOB (d/m/y),Vorname,Name of patient,FirstName"
+    )
+    table = f"participant_id,{personal},birth_weight,site name\n1,{'x,' * 11}3,Oslo\n"
+    assert people("{subject}", "1", table, anonymize=True) == {
+        "1": {"birth_weight": "3", "site name": "Oslo"}
+    }

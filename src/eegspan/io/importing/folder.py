@@ -61,7 +61,8 @@ def import_folder(
     summary.notices.extend(people.notices)
     if declared.anonymize:
         summary.notices.append(
-            "--anonymize does not change ids or the texts of events. Check them for names."
+            "--anonymize does not change ids or the texts of events, and knows columns only by their usual "
+            "names. Check them and participants.tsv for names and dates."
         )
     if others:
         summary.notices.append(

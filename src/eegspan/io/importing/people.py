@@ -11,7 +11,7 @@ from eegspan.io.column_notes import ColumnNote, read_column_notes
 from eegspan.io.column_values import column_values
 from eegspan.io.importing.id_column import join_table
 from eegspan.io.importing.names import ORIGINAL, Match, Rows
-from eegspan.io.importing.privacy import PERSONAL_COLUMN
+from eegspan.io.importing.privacy import is_personal_column
 from eegspan.io.keyed_table import ID, KeyedTable, column_key
 from eegspan.io.reading.sidecars import read_sidecars
 
@@ -38,7 +38,7 @@ def people_of(matches: list[Match], pattern: str, table: Path | None, anonymize:
     keyed, joined = join_table(table, matches, pattern, people.notices)
     columns = _columns(keyed, standardise=True)
     people.notices.extend(dict.fromkeys(keyed.notices))
-    if personal := [name for name in columns if PERSONAL_COLUMN.fullmatch(name)]:
+    if personal := list(filter(is_personal_column, columns)):
         fate = "were left out" if anonymize else "are copied. --anonymize leaves them out"
         people.notices.append(f"{table}: the columns {some(personal)} may identify people, and {fate}.")
     for name, cells in columns.items():

@@ -9,10 +9,15 @@ from eegspan.io.reading.eeglab import load_matlab
 from eegspan.io.reading.source import companion
 
 NAME, BIRTH = "a name", "a date of birth"
-PERSONAL_COLUMN = re.compile(
-    r"((first|last|given|family|middle|full|sur|patient|subject|participant)[\W_]*)?name|initials"
-    r"|dob|birth[\W_]*(date|day)?|date[\W_]*of[\W_]*birth",
-    re.IGNORECASE,
+_WHOSE = r"(?:patient|subject|participant|child|mother|father|parent)(?: ?s)?"
+_PERSONAL_COLUMN = re.compile(
+    rf"(?:{_WHOSE} ?)?(?:(?:(?:first|last|given|family|middle|maiden|full|sur|fore) ?)?names?|initials"
+    r"|d ?o ?b|birth ?(?:date|day|dt)?|date ?(?:of ?)?birth|born)"
+    rf"(?: of (?:the )?{_WHOSE})?"
+    r"|(?:vor|nach|familien)name|(?:voor|achter)?naam|(?:pr[eé])?nom|nombre|apellidos?|(?:cog|sobre)?nome"
+    r"|geburts(?:datum|tag)|geboortedatum|(?:date|fecha|data) (?:d[ei] )?(?:naissance|nacimiento|nasc\w+)"
+    r"|(?:患者|被试|受试者)?(?:姓名|名字|氏名|名前)|出生日期|出生年月日?|生日|生年月日|이름|성명|생년월일"
+    r"|ф ?и ?о|фамилия|имя|отчество|дата рождения"
 )
 
 _DATE = re.compile(
@@ -22,6 +27,12 @@ _NOBODY = re.compile(
     r"x+|no|name|none|unknown|unspecified|anon\w*|sub|subj|subject|patient|participant|(fe)?male",
     re.IGNORECASE,
 )
+
+
+def is_personal_column(name: str) -> bool:
+    """Whether it is called like a name or a date of birth. Brackets hold a format, as in ``DOB (d/m/y)``."""
+    words = re.findall(r"[^\W_]+", re.sub(r"[(\[（].*", "", name).casefold())
+    return bool(_PERSONAL_COLUMN.fullmatch(" ".join(words)))
 
 
 def personal_details(path: Path, subject_info: Mapping[str, Any] | None) -> list[str]:
