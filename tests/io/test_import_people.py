@@ -140,3 +140,12 @@ def test_anonymize_knows_personal_columns_in_other_spellings(people):
     assert people("{subject}", "1", table, anonymize=True) == {
         "1": {"birth_weight": "3", "site name": "Oslo"}
     }
+
+
+def test_encoding_names_the_code_page_of_the_table(people, tmp_path):
+    people("{subject}", "1")
+    (table := tmp_path / "people.csv").write_bytes("id,site\n1,Łódź\n".encode("cp1250"))
+    import_folder(
+        tmp_path / "source", tmp_path / "bids", "{subject}.edf", table, declared=Declared(encoding="cp1250")
+    )
+    assert people("{subject}", "1") == {"1": {"site": "Łódź"}}

@@ -173,3 +173,14 @@ def test_fieldtrip_events(imported):
     struct = {"trial": trial, "time": time, "label": np.array(NAMES, object), "sampleinfo": [[101, 1100]]}
     recording = imported({"data": struct, "event": events}, "a.mat", events="eyes closed")
     assert recording.spans.tolist() == [[400, 1000]]
+
+
+@pytest.mark.parametrize(
+    ("page", "heading", "opened", "closed"),
+    [("gbk", "心电", "睁眼", "闭眼"), ("cp1251", "ЭКГ", "Глаза открыты", "Глаза закрыты")],
+)
+def test_text_in_a_code_page(imported, tmp_path, page, heading, opened, closed):
+    rows = lines(*signal(5)[:, :1000], [opened] * 400 + [closed] * 600)
+    content = f"{','.join(FOUR)},{heading},state\n{rows}".encode(page)
+    assert imported(content, sfreq=100, events="eyes closed").spans.tolist() == [[400, 1000]]
+    assert f"\n{heading}\t" in next(tmp_path.rglob("*_channels.tsv")).read_text("utf-8")

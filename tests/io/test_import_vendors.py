@@ -1,3 +1,4 @@
+import shutil
 import struct
 
 import mne
@@ -158,3 +159,13 @@ def test_real_files_equal_mnes(real_data, tmp_path, name, reader, options):
     if not summary.unusable:
         stored = {row.tobytes() for row in source.read(eeg)}
         assert all(row.tobytes() in stored for row in read_recording(files, Selection())[0].data)
+
+
+def test_a_nihon_kohden_log_in_shift_jis(real_data, tmp_path):
+    folder = shutil.copytree(
+        real_data / "native" / "NihonKohden", tmp_path / "source", copy_function=shutil.copyfile
+    )
+    log = (folder / "MB0400FU.LOG").read_bytes()
+    (folder / "MB0400FU.LOG").write_bytes(log.replace(b"A1+A2 OFF", "閉眼".encode("cp932").ljust(9, b"\0")))
+    import_folder(folder, tmp_path / "bids", "{subject}.EEG")
+    assert "\t閉眼\n" in next(tmp_path.rglob("*_events.tsv")).read_text("utf-8")

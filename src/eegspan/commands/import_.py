@@ -24,6 +24,7 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--unit", help="V, mV, uV or nV; for text, MAT and files that give none or a wrong one"
     )
+    parser.add_argument("--encoding", help="the code page of the files, such as gbk, if it is not recognised")
     parser.add_argument("--anonymize", action="store_true", help="leave names and dates out of the headers")
     arrays = parser.add_argument_group("text and MAT files")
     arrays.add_argument(
@@ -44,7 +45,14 @@ def run(args: Namespace) -> int:
 
     channels = tuple(name.strip() for name in args.channels.split(",")) if args.channels else ()
     declared = Declared(
-        args.sfreq, args.unit, channels, args.variable, args.mains, args.reference, args.anonymize
+        args.sfreq,
+        args.unit,
+        channels,
+        args.variable,
+        args.mains,
+        args.reference,
+        args.anonymize,
+        args.encoding,
     )
     summary = import_folder(args.source, args.bids, args.pattern, args.participants, args.task, declared)
     for line in (

@@ -156,7 +156,7 @@ def _is_russian(text: str) -> bool:
 _READS_WELL = {"gb18030": _is_chinese, "cp932": _is_japanese, "cp949": _is_korean, "cp1251": _is_russian}
 
 
-def _code_page(name: str) -> str:
+def code_page_named(name: str) -> str:
     try:
         "a".encode(name)
     except LookupError:
@@ -168,7 +168,7 @@ def _code_page(name: str) -> str:
 class Encoded(Options):
     """The option that a data set's tables and recordings share."""
 
-    encoding: Annotated[str, AfterValidator(_code_page)] | None = Field(
+    encoding: Annotated[str, AfterValidator(code_page_named)] | None = Field(
         default=None,
         description="The code page of its tables, sidecars and headers that are not in Unicode, such as "
         "`gbk`, `shift_jis`, `cp949` or `cp1251`. Default: recognised from the text where that can decide.",

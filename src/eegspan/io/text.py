@@ -132,7 +132,7 @@ def _decode_unmarked(path: Path, raw: bytes, notices: list[str]) -> str:
         cause = f"may be {', or '.join(readings)}" if pages else "is neither UTF-8 nor in a known code page"
         raise InputError(
             f"{where}: the text {cause}. Name its code page as the data set's `encoding`, as in "
-            f"`encoding: {pages[0] if pages else 'cp1250'}`. Or: {_RESAVE}"
+            f"`encoding: {pages[0] if pages else 'cp1250'}`, or with --encoding. Or: {_RESAVE}"
         )
     notices.append(
         f"{where}: not UTF-8, so read as {readings[0]}. "

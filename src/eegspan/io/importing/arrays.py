@@ -35,6 +35,7 @@ def source_of(table: Table, declared: Declared) -> Source:
     notes = [f"left out above the samples: '{table.titles[0][:60]}'"] if table.titles else []
     if declared.anonymize:
         notes.clear()  # the title may name the person
+    notes += table.notes
     table = _named(table, list(declared.channels), notes)
     names, values = table.header, table.values
     timed = [at for at, name in enumerate(names) if at in table.clocks or names_time(name)]

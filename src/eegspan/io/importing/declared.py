@@ -14,3 +14,4 @@ class Declared:
     mains: float | None = None
     reference: str | None = None
     anonymize: bool = False
+    encoding: str | None = None

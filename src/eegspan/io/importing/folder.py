@@ -5,7 +5,7 @@ import hashlib
 import shutil
 import tempfile
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import isfinite
 from pathlib import Path
 
@@ -13,6 +13,7 @@ from eegspan.errors import InputError, UnusableRecording, some
 from eegspan.io.atomic import write_text
 from eegspan.io.bids import Selection, find_recordings
 from eegspan.io.bids_writing import BIDS_VERSION, json_text, write_tsv
+from eegspan.io.code_pages import code_page_named
 from eegspan.io.importing.arrays import NEEDS_UNIT
 from eegspan.io.importing.declared import Declared
 from eegspan.io.importing.formats import MATLAB, TEXT, format_of
@@ -45,7 +46,7 @@ def import_folder(
     declared: Declared | None = None,
 ) -> Summary:
     """A file that fails is listed and the rest go on. Running it again adds only what is new."""
-    declared = declared or Declared()
+    declared = _with_code_page(declared or Declared())
     if bids.resolve() == source.resolve() or (bids.exists() and not bids.is_dir()):
         raise InputError(f"{bids} cannot take the data set. Give a new folder, or a BIDS folder to add to.")
     found, others = find_files(source, pattern, ignore=bids)
@@ -54,8 +55,8 @@ def import_folder(
     summary = Summary()
     matches = name_files(found, task, existing, summary.notices)
     _check_declared(declared, list(found))
-    people = people_of(matches, pattern, participants, declared.anonymize)
-    columns = column_descriptions(participants)
+    people = people_of(matches, pattern, participants, declared)
+    columns = column_descriptions(participants, declared.encoding)
     rows = joined_rows(existing, people.rows, table)
 
     summary.notices.extend(people.notices)
@@ -63,6 +64,10 @@ def import_folder(
         summary.notices.append(
             "--anonymize does not change ids or the texts of events, and knows columns only by their usual "
             "names. Check them and participants.tsv for names and dates."
+        )
+    if declared.encoding:
+        summary.notices.append(
+            f"EDF, BDF and BrainVision files keep their code page: give `init` --encoding {declared.encoding} too."
         )
     if others:
         summary.notices.append(
@@ -86,6 +91,13 @@ def import_folder(
         if columns and not any(bids.glob("participants.json")):
             write_text(bids / "participants.json", json_text(columns))
     return summary
+
+
+def _with_code_page(declared: Declared) -> Declared:
+    try:
+        return replace(declared, encoding=declared.encoding and code_page_named(declared.encoding))
+    except ValueError as error:
+        raise InputError(f"--encoding: {error}.") from None
 
 
 def _check_declared(declared: Declared, paths: list[Path]) -> None:
@@ -135,7 +147,7 @@ def _import_one(match: Match, bids: Path, declared: Declared, summary: Summary) 
             summary.notices.append(f"Kept as it was, though this import would differ: {some(edited)}.")
         if not done:
             try:
-                read_recording(files, Selection())
+                read_recording(replace(files, encoding=declared.encoding), Selection())
             except UnusableRecording as error:
                 summary.unusable[match.path] = str(error)
         # The file that makes it a recording goes last.

@@ -31,7 +31,7 @@ class _Join:
 
 
 def join_table(
-    path: Path, matches: list[Match], pattern: str, notices: list[str]
+    path: Path, matches: list[Match], pattern: str, notices: list[str], encoding: str | None
 ) -> tuple[KeyedTable, dict[str, int]]:
     """The table, and the row of each participant who has one."""
 
@@ -40,10 +40,10 @@ def join_table(
 
     join = None
     with suppress(InputError):  # no column is named as an id
-        join = join_by(table := KeyedTable(path, {}))
+        join = join_by(table := KeyedTable(path, {}, encoding=encoding))
     if join is None or not join.people:
-        name = _matching_column(read_table(path), matches, pattern)
-        join = join_by(table := KeyedTable(path, {name: ID}))
+        name = _matching_column(read_table(path, encoding), matches, pattern)
+        join = join_by(table := KeyedTable(path, {name: ID}, encoding=encoding))
         notices.append(f"{path}: the column '{name}' matches the files, and is taken for the ids.")
     ids, cells = table.participant_ids(), table.table.rows
     others = [at for at in range(len(table.table.columns)) if at != table.position(ID)]

@@ -9,6 +9,7 @@ from eegspan.errors import InputError, UnusableRecording, some
 from eegspan.io.cell_numbers import MISSING
 from eegspan.io.column_notes import ColumnNote, read_column_notes
 from eegspan.io.column_values import column_values
+from eegspan.io.importing.declared import Declared
 from eegspan.io.importing.id_column import join_table
 from eegspan.io.importing.names import ORIGINAL, Match, Rows
 from eegspan.io.importing.privacy import is_personal_column
@@ -24,8 +25,9 @@ class People:
     notices: list[str] = field(default_factory=list)
 
 
-def people_of(matches: list[Match], pattern: str, table: Path | None, anonymize: bool) -> People:
+def people_of(matches: list[Match], pattern: str, table: Path | None, declared: Declared) -> People:
     """A row for each participant that has a file, filled from the files' names and the user's ``table``."""
+    anonymize = declared.anonymize
     renamed = not anonymize and any(match.subject != match.labels["sub"] for match in matches)
     people = People(
         {
@@ -35,7 +37,7 @@ def people_of(matches: list[Match], pattern: str, table: Path | None, anonymize:
     )
     if table is None:
         return people
-    keyed, joined = join_table(table, matches, pattern, people.notices)
+    keyed, joined = join_table(table, matches, pattern, people.notices, declared.encoding)
     columns = _columns(keyed, standardise=True)
     people.notices.extend(dict.fromkeys(keyed.notices))
     if personal := list(filter(is_personal_column, columns)):
@@ -113,7 +115,9 @@ def _columns(table: KeyedTable, standardise: bool) -> dict[str, list[str]]:
 def _standardised(table: KeyedTable, key: str, cells: list[str]) -> list[str]:
     sidecar = table.path.with_suffix(".json")
     try:
-        note = read_column_notes([sidecar], table.notices).get(column_key(table.name(key)), ColumnNote())
+        note = read_column_notes([sidecar], table.notices, table.encoding).get(
+            column_key(table.name(key)), ColumnNote()
+        )
         values = column_values(table, key, note, sidecar)
     except InputError as error:
         # A study refuses it only if it uses the column.
@@ -125,12 +129,12 @@ def _standardised(table: KeyedTable, key: str, cells: list[str]) -> list[str]:
     ]
 
 
-def column_descriptions(table: Path | None) -> dict[str, Any]:
+def column_descriptions(table: Path | None, encoding: str | None) -> dict[str, Any]:
     """The JSON beside the user's table, less the columns whose units and codes the import has replaced."""
     if table is None or not (path := table.with_suffix(".json")).is_file():
         return {}
     try:
-        described = read_sidecars(path)
+        described = read_sidecars(path, encoding=encoding)
     except UnusableRecording as error:
         raise InputError(error.detail) from error
     return {name: note for name, note in described.items() if column_key(name) not in (*_STANDARD, "gender")}

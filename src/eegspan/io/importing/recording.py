@@ -101,14 +101,14 @@ def _open(path: Path, maker: str, declared: Declared) -> tuple[Any, Source]:
     if not path.is_dir():
         require_fetched(path)
     if maker == TEXT:
-        return None, source_of(read_numbers(path, len(declared.channels)), declared)
+        return None, source_of(read_numbers(path, len(declared.channels), declared.encoding), declared)
     if maker == MATLAB:
         return None, open_matlab(path, declared)
     if maker == OWN:
-        return None, open_fif(path) if path.suffix.lower() == ".gz" else open_source(path)
+        return None, open_fif(path) if path.suffix.lower() == ".gz" else open_source(path, declared.encoding)
     from eegspan.io.importing.vendors import read_vendor
 
-    return read_vendor(path, maker, declared.unit)
+    return read_vendor(path, maker, declared.unit, declared.encoding)
 
 
 def _write_channels(

@@ -11,7 +11,7 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import chain, islice
 from math import isnan, nan
 from pathlib import Path
@@ -22,6 +22,7 @@ from numpy.typing import NDArray
 
 from eegspan.errors import UnusableRecording
 from eegspan.io.importing.clock import clock_seconds
+from eegspan.io.reading.decoding import decode_all
 from eegspan.io.reading.labels import other_signal
 from eegspan.montage import standard_name
 
@@ -45,6 +46,7 @@ class Table:
     clocks: set[int] = field(default_factory=set)
     titles: list[str] = field(default_factory=list)
     comments: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def is_text(path: Path) -> bool:
@@ -56,7 +58,7 @@ def holds_remarks(name: str) -> bool:
     return bool(_REMARKS.fullmatch(name)) or other_signal(name) == "TRIG"
 
 
-def read_numbers(path: Path, n_names: int) -> Table:
+def read_numbers(path: Path, n_names: int, encoding: str | None) -> Table:
     """``n_names`` is how many channels the user names. It tells whether ``1,5`` is one number or two."""
     comments: list[str] = []
     with _opened(path) as file:
@@ -75,7 +77,25 @@ def read_numbers(path: Path, n_names: int) -> Table:
         titles = [line for index, (_, line) in enumerate(top[:start]) if index != at]
         table = Table(np.empty(0), header, titles=titles, comments=comments)
         values = _parse(chain(top[start:], lines), delimiter, width, table)
-    return _tidied(table, values, bool(delimiter) and not rows[start][-1])
+    return _decoded(path, _tidied(table, values, bool(delimiter) and not rows[start][-1]), encoding)
+
+
+def _decoded(path: Path, table: Table, encoding: str | None) -> Table:
+    """The file was read as UTF-8, with other bytes escaped."""
+    texts = dict.fromkeys(chain(table.header, *(words.values() for words in table.words.values())))
+    raw = {text: text.encode("utf-8", "surrogateescape") for text in texts}
+    notes: list[str] = []
+    decoded = decode_all(path, raw.values(), notes, encoding)
+    return replace(
+        table,
+        header=[decoded[raw[name]] for name in table.header],
+        words={at: {row: decoded[raw[word]] for row, word in own.items()} for at, own in table.words.items()},
+        titles=[
+            line.encode("utf-8", "surrogateescape").decode("utf-8", "backslashreplace")
+            for line in table.titles
+        ],
+        notes=notes,
+    )
 
 
 @contextmanager
@@ -94,8 +114,9 @@ def _opened(path: Path) -> Iterator[io.TextIOWrapper]:
             file = stack.enter_context(archive.open(names[0]))
         elif unpack := next((each for mark, each in _UNPACKERS.items() if head.startswith(mark)), None):
             file = stack.enter_context(unpack(file))
-        encoding = "utf-16" if file.peek(2)[:2] in _UTF_16 else "utf-8-sig"
-        yield stack.enter_context(io.TextIOWrapper(file, encoding, errors="replace"))
+        wide = file.peek(2)[:2] in _UTF_16
+        encoding, errors = ("utf-16", "replace") if wide else ("utf-8-sig", "surrogateescape")
+        yield stack.enter_context(io.TextIOWrapper(file, encoding, errors))
 
 
 def _lines(file: io.TextIOWrapper, comments: list[str]) -> Iterator[tuple[int, str]]:
@@ -198,8 +219,6 @@ def _parse(lines: Iterator[tuple[int, str]], delimiter: str | None, width: int, 
         if (seconds := clock_seconds(cell)) is not None:
             table.clocks.add(column)
             return seconds
-        if "\ufffd" in cell:
-            raise ValueError(f"its text is not UTF-8, as in '{cell[:40]}'. Save it as UTF-8")
         table.words.setdefault(column, {})[len(values) // full] = cell
         return nan
 

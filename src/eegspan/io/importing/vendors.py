@@ -14,6 +14,7 @@ import numpy as np
 
 from eegspan.errors import UnusableRecording, some
 from eegspan.io.importing.cnt import read_ant, read_neuroscan
+from eegspan.io.reading.decoding import decode_all
 from eegspan.io.reading.source import Channel, Event, Source, check_size
 from eegspan.io.reading.units import microvolts_in
 from eegspan.montage import standard_name
@@ -24,7 +25,7 @@ _IDLE = re.compile("meas(urement)? date|fiducial|head radius|filter|nasion", re.
 _UNSCALED = 0.01
 
 
-def read_vendor(path: Path, maker: str, unit: str | None) -> tuple[Any, Source]:
+def read_vendor(path: Path, maker: str, unit: str | None, encoding: str | None) -> tuple[Any, Source]:
     """MNE's ``Raw``, loaded, and what it says of itself."""
     with (
         warnings.catch_warnings(record=True) as caught,
@@ -46,6 +47,8 @@ def read_vendor(path: Path, maker: str, unit: str | None) -> tuple[Any, Source]:
         raw.load_data()
     said = (" ".join(str(each.message).split()) for each in caught if each.category is RuntimeWarning)
     notes = [f"MNE says: {text.rstrip('.')}" for text in dict.fromkeys(said) if not _IDLE.search(text)]
+    if maker == "Nihon Kohden":
+        _decode_log(path, raw, notes, encoding)
     if meg:
         notes.append(f"MEG channels were left out: {some(meg)}")
     if maker == "Neuroscan":
@@ -109,7 +112,8 @@ def _joined(epochs: Any) -> Any:
 
 
 def _nihon_kohden(path: Path) -> Any:
-    raw = mne.io.read_raw_nihon(path, encoding="utf-8" if _logs_utf_8(path) else "latin-1")
+    # MNE drops the events that it cannot decode. Latin-1 keeps every byte, for `_decode_log`.
+    raw = mne.io.read_raw_nihon(path, encoding="latin-1")
     # MNE takes any name with a capital Z, such as FZ, for another signal.
     raw.set_channel_types(
         {name: "eeg" for name in raw.ch_names if standard_name(name)}, on_unit_change="ignore"
@@ -117,14 +121,14 @@ def _nihon_kohden(path: Path) -> Any:
     return raw
 
 
-def _logs_utf_8(path: Path) -> bool:
-    """MNE drops the events that it cannot decode."""
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        mne.io.read_raw_nihon(path)
-    if undecoded := any("decode log" in str(each.message) for each in caught):
-        warnings.warn("The log is not UTF-8, so it was read as Latin-1", RuntimeWarning, stacklevel=1)
-    return not undecoded
+def _decode_log(path: Path, raw: Any, notes: list[str], encoding: str | None) -> None:
+    marks = raw.annotations
+    stored = [text.encode("latin-1") for text in marks.description]
+    texts = decode_all(path, stored, notes, encoding)
+    raw.set_annotations(
+        mne.Annotations(marks.onset, marks.duration, [texts[each] for each in stored], marks.orig_time),
+        verbose="error",
+    )
 
 
 def _persyst(path: Path) -> Any:
