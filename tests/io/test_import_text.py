@@ -184,3 +184,16 @@ def test_text_in_a_code_page(imported, tmp_path, page, heading, opened, closed):
     content = f"{','.join(FOUR)},{heading},state\n{rows}".encode(page)
     assert imported(content, sfreq=100, events="eyes closed").spans.tolist() == [[400, 1000]]
     assert f"\n{heading}\t" in next(tmp_path.rglob("*_channels.tsv")).read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("heading", "cells", "events", "start"),
+    [
+        ("eye_state", [0] * 400 + [1] * 600, 1, 400),
+        ("label", [1] * 500 + [2] * 500, 2, 500),
+        ("condition", ["EC"] * 1000, "eyes closed", 0),
+    ],
+)
+def test_a_column_of_states_gives_events(imported, heading, cells, events, start):
+    content = f"{','.join(FOUR)},{heading}\n{lines(*signal(4)[:, :1000], cells)}"
+    assert imported(content, sfreq=100, events=events).spans.tolist() == [[start, 1000]]

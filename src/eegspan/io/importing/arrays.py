@@ -12,6 +12,7 @@ from eegspan.errors import UnusableRecording, some
 from eegspan.io.importing.clock import TOLERANCE, Timing, names_time, runs_forward, timing_of
 from eegspan.io.importing.declared import Declared
 from eegspan.io.importing.text_table import Table, holds_remarks
+from eegspan.io.reading.event_words import EYES, meaning_of
 from eegspan.io.reading.labels import other_signal, parse_label
 from eegspan.io.reading.source import Channel, Event, Source, check_size
 from eegspan.montage import standard_name
@@ -22,6 +23,9 @@ NEEDS_UNIT = (
 
 _HEADSET = re.compile(r"(?:(RAW)[ _.-]|EEG\.)(.+)", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:E[EX]G)?[ _]*(?:ch(?:an(?:nel)?)?)?[ _]*\d+", re.IGNORECASE)
+_OF_STATES = re.compile(
+    r"eyes?[\W_]*(?:state|status|detection|closed|open)?|state|condition|label|class", re.IGNORECASE
+)
 _STATED_RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:^|[,;#%\t])\s*(?:s?rate|sfreq|fs))(?: ?[(\[]Hz[)\]])?"
     r"[\s:=,;]+(?:eeg_)?(\d+(?:\.\d+)?)(?![\d.]|\s*(?:k|ms))",
@@ -186,7 +190,8 @@ def _channels(names: list[str], others: list[int], unit: str, sfreq: float) -> l
         if at in marked and marked[at][1] and standard_name(marked[at][2]) and marked[at][2] not in names:
             name = marked[at][2]
         aside = is_headset and at not in marked and not standard_name(parse_label(name).electrode)
-        return Channel(name or f"index{at + 1}", unit, sfreq, "MISC" if aside or at in others else "EEG")
+        kind = "TRIG" if _OF_STATES.fullmatch(name) else "MISC" if aside or at in others else "EEG"
+        return Channel(name or f"index{at + 1}", unit, sfreq, kind)
 
     return [channel(at, name) for at, name in enumerate(names)]
 
@@ -195,7 +200,8 @@ def _events(table: Table, seconds: NDArray[np.float64], notes: list[str]) -> lis
     """A word marks its row, or the run of rows that repeat it. ``seconds`` is when each row starts."""
     events, constant = [], []
     for at, words in table.words.items():
-        if len(words) == len(table.values) and len(set(words.values())) == 1:
+        said = set(words.values())
+        if len(words) == len(table.values) and len(said) == 1 and meaning_of(said.pop()) not in EYES:
             constant.append(table.header[at] or at + 1)
             continue
         marks = [(word, row - count, row) for count, (row, word) in enumerate(words.items())]
