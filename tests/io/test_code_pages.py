@@ -15,6 +15,7 @@ RECOGNISED = {
         *(
             "“mild”",
             "20–25",
+            "Lewy–body",
             "männlich",
             "Jyväskylä",
             "m²",

@@ -40,7 +40,7 @@ _NOT_WESTERN = re.compile(
 # The second byte of a character may be one plain letter, but not two.
 _SURELY_WESTERN = re.compile(
     rf"[A-Za-z]{{2}}[{_ACCENTED}’](?![^\x00-\x7f])|(?<![^\x00-\x7f])[{_ACCENTED}“][A-Za-z]{{2}}"
-    r"|(?i:ç[ãõ]|ää|öö|éé)[A-Za-z]|[A-Za-z] [àèéåÀ] "
+    r"|(?i:ç[ãõ]|ää|öö|éé)[A-Za-z]|[A-Za-z] [àèéåÀ] |[A-Za-z]{2}[–—][A-Za-z]{2}"
     r"|(?<![^\x00-\x7f])([\xa0-\xb7º¼½¾×–€](?![^\x00-\x3f])|µ[VSsgml]\b|°[CF]\b)"
 )
 _RUSSIAN_WORD = re.compile("[А-ЯЁІЇЄҐ]*[а-яёіїєґ]*")
