@@ -65,6 +65,15 @@ def test_a_doubtful_date_is_refused_without_showing_it(tmp_path, born, cause):
         ({SESSIONS: "session_id,date,age\n1,2010,30\n2,2015,30"}, {"1": 30, "2": 35}),
         ({SESSIONS: "session_id,date,age\n1,2010,30\n2,2015,34"}, {"1": 30, "2": 34}),
         ({SESSIONS: "session_id,date\n1,2010-01-01\n2,2010-01-15"}, {None: 30}),
+        ({SESSIONS: "session_id,acq_time\n1,2020-03-01\n2,1985-01-01T00:00:00"}, {None: 30}),
+        ({SESSIONS: "session_id,acq_time\n1,1900-01-01\n2,1903-01-01"}, {"1": 30, "2": 33}),
+        (
+            {
+                "participants.tsv": "participant_id,age,dob\n1,30,1990-01-01",
+                SESSIONS: "session_id,date\n1,2017-01-01\n2,2020-01-01",
+            },
+            {"1": 27, "2": 30},
+        ),
         ({SESSIONS: "session_id,date\n1,01/02/2010\n2,08/02/2010"}, {None: 30}),
         ({"participants.tsv": "participant_id,session,age\n1,ses-1,30\n1,ses-2,33"}, {"1": 30, "2": 33}),
         ({"phenotype/a.tsv": "participant_id,session_id,age\n1,screening,29"}, {None: 30}),
@@ -145,3 +154,9 @@ def test_a_table_of_features_with_a_row_per_visit(tmp_path):
     assert metric(results, "age", "dummy", "mae")["pooled"] == pytest.approx(error, rel=1e-3)
     notices = str(ResultsLayout(results).cohort().record()["notices"])
     assert "features are a, b, c, d, e" in notices and "identical" not in notices
+
+
+def test_an_anonymized_date_gives_no_age(tmp_path):
+    files = {"participants.tsv": "participant_id,dob,acq_time\n1,1950-03-04,1985-01-01T00:00:00"}
+    with pytest.raises(InputError, match="unknown date"):
+        enrol(tmp_path, files, sessions=[None])

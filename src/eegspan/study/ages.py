@@ -2,8 +2,10 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 
+from eegspan.errors import InputError
 from eegspan.io.column_values import OLDEST
 from eegspan.io.dates import BIRTH, DATE, ELAPSED, Calendar, TimeCell, elapsed_years
 from eegspan.io.participants import Row
@@ -13,6 +15,9 @@ _APART = 0.5
 _APART_OF_AGE = 0.05
 # Coarser than a day, so that an age does not give a date of birth away.
 _DECIMALS = 2
+# What unset clocks and anonymizers write. A shifted first visit may have it too, but the next follows sooner.
+_UNSET = re.compile(r"(?:1900|1904|1970|1980|1985|2000)-01-01")
+_UNSET_YEARS = 10
 
 
 @dataclass
@@ -32,13 +37,24 @@ def work_out_ages(own: Row, sessions: Mapping[str, Row], calendar: Calendar) -> 
     if (len(sessions) < 2 and (given or not birth)) or _all_differ(given, sessions):
         return Ages()
     dates = _cells(rows, DATE)
+    unset = [label for label, cell in dates.items() if _UNSET.match(cell)]
     if birth and dates and not given:
+        if unset:
+            raise dates[unset[0]].fault("seems to stand for an unknown date. Correct it, or give the age.")
         born = calendar.years(birth)
         at = {label: _age(calendar.years(cell) - born, cell) for label, cell in dates.items()}
         notice = f"ages are worked out from '{birth.column}' and '{next(iter(dates.values())).column}'."
         return Ages(dict(at), _are_apart(at, min(at.values())), notice)
     if dates.keys() - {None}:
         cells, times = dates, {label: calendar.years(cell) for label, cell in dates.items()}
+        true = [time for label, time in times.items() if label not in unset]
+        if true and any(min(true) - times[label] > _UNSET_YEARS for label in unset):
+            return Ages(
+                notice=f"some dates in '{dates[unset[0]].column}' seem to stand for an unknown one, so those "
+                "people's sessions count as one age. If that is wrong, give each visit its age in sessions.tsv."
+            )
+        if birth and given.keys() == {None} and (ages := _by_birth(birth, given[None], times, calendar)):
+            return ages
     else:
         cells = _cells(rows, ELAPSED)
         times = {label: elapsed_years(cell) for label, cell in cells.items()}
@@ -60,6 +76,23 @@ def may_span_years(own: Row, sessions: Mapping[str, Row]) -> bool:
 def _all_differ(given: Mapping[str | None, float], sessions: Mapping[str, Row]) -> bool:
     """Whether each session has an age that is not just the first one repeated."""
     return sessions.keys() <= given.keys() and len({given[label] for label in sessions}) > 1
+
+
+def _by_birth(
+    birth: TimeCell, age: float, times: Mapping[str | None, float], calendar: Calendar
+) -> Ages | None:
+    """Where the date of birth shows that the one ``age`` is that of a later visit."""
+    with suppress(InputError):  # the age is enough without it
+        born = calendar.years(birth)
+        at = {label: round(time - born, _DECIMALS) for label, time in times.items() if label}
+        # An age in whole years is up to a year behind.
+        fitting = [own for own in at.values() if -0.5 <= own - age < 1]
+        if fitting and 0 <= min(at.values()) < min(fitting) and _are_apart(times, age):
+            notice = (
+                f"where '{birth.column}' shows that an age is a later visit's, ages are taken from dates."
+            )
+            return Ages(dict(at.items()), True, notice)
+    return None
 
 
 def _from_one_age(
