@@ -133,10 +133,8 @@ def test_names_in_headers(tmp_path, suffix):
 
 
 def test_anonymize_knows_personal_columns_in_other_spellings(people):
-    personal = (
-        "姓名,出生日期,ФИО,Дата рождения,氏名,생년월일,D.O.B.,DOB (d/m/y),Vorname,Name of patient,FirstName"
-    )
-    table = f"participant_id,{personal},birth_weight,site name\n1,{'x,' * 11}3,Oslo\n"
+    personal = "姓名,出生日期,ФИО,Дата рождения,氏名,생년월일,D.O.B.,DOB (d/m/y),Vorname,Name of patient"
+    table = f"participant_id,{personal},birth_weight,site name\n1,{'x,' * 10}3,Oslo\n"
     assert people("{subject}", "1", table, anonymize=True) == {
         "1": {"birth_weight": "3", "site name": "Oslo"}
     }

@@ -24,7 +24,7 @@ NEEDS_UNIT = (
 _HEADSET = re.compile(r"(?:(RAW)[ _.-]|EEG\.)(.+)", re.IGNORECASE)
 _NUMBERED = re.compile(r"(?:E[EX]G)?[ _]*(?:ch(?:an(?:nel)?)?)?[ _]*\d+", re.IGNORECASE)
 _OF_STATES = re.compile(
-    r"eyes?[\W_]*(?:state|status|detection|closed|open)?|state|condition|label|class", re.IGNORECASE
+    r"eyes?[\W_]*(?:state|status|detection|closed|open)|eyes|state|condition|label|class", re.IGNORECASE
 )
 _STATED_RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|(?:^|[,;#%\t])\s*(?:s?rate|sfreq|fs))(?: ?[(\[]Hz[)\]])?"

@@ -67,7 +67,7 @@ def import_folder(
         )
     if declared.encoding:
         summary.notices.append(
-            f"EDF, BDF and BrainVision files keep their code page: give `init` --encoding {declared.encoding} too."
+            f"Copied files keep their code page, so give `init` --encoding {declared.encoding} too."
         )
     if others:
         summary.notices.append(
