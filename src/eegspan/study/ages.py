@@ -51,7 +51,7 @@ def work_out_ages(own: Row, sessions: Mapping[str, Row], calendar: Calendar) -> 
         if true and any(min(true) - times[label] > _UNSET_YEARS for label in unset):
             return Ages(
                 notice=f"some dates in '{dates[unset[0]].column}' seem to stand for an unknown one, so those "
-                "people's sessions count as one age. If that is wrong, give each visit its age in sessions.tsv."
+                "people's sessions count as one age. If they do not, give each its age in sessions.tsv."
             )
         if birth and given.keys() == {None} and (ages := _by_birth(birth, given[None], times, calendar)):
             return ages
