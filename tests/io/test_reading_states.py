@@ -223,3 +223,22 @@ def test_the_conditions_of_brainvision_segments(one):
     path = one.write(".vhdr", signal(3), FEW, events=events)
     patch(path, b"[Binary Infos]", b"SegmentationType=MARKERBASED\nSegmentDataPoints=500\n[Binary Infos]")
     assert (used(one, "S1"), used(one, "S2")) == ([[0, 5]], [[5, 10]])
+
+
+@pytest.mark.parametrize(
+    ("name", "end"),
+    [
+        *((name, 30) for name in ("Oddball task", "Start n-back", "P300", "mental arithmetic", "任务开始")),
+        *((name, 60) for name in ("resting task", "pre-task baseline", "task-free")),
+    ],
+)
+def test_closed_eyes_do_not_run_on_into_a_task(one, name, end):
+    assert used(marked(one, (10, CLOSED), (30, name)), CLOSED) == [[10, end]]
+
+
+def test_fif_annotations_in_other_scripts(one):
+    raw = raw_of(signal(3, 60), FEW, ["eeg"] * 3)
+    raw.set_annotations(mne.Annotations([0, 30], [30, 20], ["Глаза открыты", "闭眼"]))
+    raw.save(one.path("eeg.fif"), verbose="error")
+    assert one.refusal().cause == "eyes open and closed"
+    assert used(one, CLOSED) == [[30, 50]]

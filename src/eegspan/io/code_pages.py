@@ -40,7 +40,7 @@ _NOT_WESTERN = re.compile(
 # The second byte of a character may be one plain letter, but not two.
 _SURELY_WESTERN = re.compile(
     rf"[A-Za-z]{{2}}[{_ACCENTED}’](?![^\x00-\x7f])|(?<![^\x00-\x7f])[{_ACCENTED}“][A-Za-z]{{2}}"
-    r"|(?i:ç[ãõ]|ää|öö|éé)[A-Za-z]|[A-Za-z] [àèéåÀ] "
+    r"|(?i:ç[ãõ]|ää|öö|éé)[A-Za-z]|[A-Za-z] [àèéåÀ] |[A-Za-z]{2}[–—][A-Za-z]{2}"
     r"|(?<![^\x00-\x7f])([\xa0-\xb7º¼½¾×–€](?![^\x00-\x3f])|µ[VSsgml]\b|°[CF]\b)"
 )
 _RUSSIAN_WORD = re.compile("[А-ЯЁІЇЄҐ]*[а-яёіїєґ]*")
@@ -156,7 +156,7 @@ def _is_russian(text: str) -> bool:
 _READS_WELL = {"gb18030": _is_chinese, "cp932": _is_japanese, "cp949": _is_korean, "cp1251": _is_russian}
 
 
-def _code_page(name: str) -> str:
+def code_page_named(name: str) -> str:
     try:
         "a".encode(name)
     except LookupError:
@@ -168,7 +168,7 @@ def _code_page(name: str) -> str:
 class Encoded(Options):
     """The option that a data set's tables and recordings share."""
 
-    encoding: Annotated[str, AfterValidator(_code_page)] | None = Field(
+    encoding: Annotated[str, AfterValidator(code_page_named)] | None = Field(
         default=None,
         description="The code page of its tables, sidecars and headers that are not in Unicode, such as "
         "`gbk`, `shift_jis`, `cp949` or `cp1251`. Default: recognised from the text where that can decide.",
