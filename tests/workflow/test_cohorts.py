@@ -1,6 +1,7 @@
 """Cohorts as they come: tables, pooled data sets, visits, missing people and values."""
 
 import shutil
+from contextlib import chdir
 
 import numpy as np
 import pandas as pd
@@ -14,10 +15,13 @@ from eegspan.features.registry import FeatureOptions
 from eegspan.io.store import read_json, read_state
 from eegspan.jobs import features as features_job
 from eegspan.jobs import preprocess
+from eegspan.jobs.report.cautions import study_cautions
 from eegspan.montage import standard_positions
 from eegspan.plan.layout import ResultsLayout
 from eegspan.plan.recordings import Recordings
+from eegspan.plan.study_plan import Plan
 from eegspan.preprocess.recipes import AlreadyClean
+from eegspan.results.quality import quality_rows
 from eegspan.study.datasets import BidsData
 from eegspan.study.specs import InputSpec
 
@@ -260,3 +264,25 @@ def test_corrected_electrode_positions_give_new_features(tmp_path):
     places = standard_positions(["F3", "F4", "O1", "O2", "T7", "Cz"])
     first = asymmetry(places)
     assert not np.array_equal(first, asymmetry(places[[0, 3, 2, 1, 4, 5]]))
+
+
+def test_the_report_warns_of_unknown_events_only_within_the_signal_that_is_used(tmp_path):
+    root = simulate_bids(tmp_path / "bids", participants=7, seconds=48, sites=1)
+    for folder in sorted(root.glob("sub-*/eeg"))[:2]:
+        rows = [[0, 24, "S200"], [24, 24, "S210"], [30, 0, "swallow"]]
+        write_rows(folder / f"{folder.parent.name}_task-rest_events.tsv", "onset duration trial_type", rows)
+    analyses = {"a": {"target": "age", "cv": {"folds": 2}, "models": ["bandpower"]}}
+
+    def warned():
+        run_jobs(
+            tmp_path, study := {"results": "r", "datasets": {"lab": {"bids": "bids"}}, "analyses": analyses}
+        )
+        with chdir(tmp_path):
+            return study_cautions(plan := Plan(study), quality_rows(plan))
+
+    [caution] = warned()
+    assert "In 2 of the recordings of 'lab'" in caution.text and "S200" not in caution.text
+    assert caution.who == "They are S200, S210."
+    for events in root.rglob("*_events.tsv"):
+        events.write_text(events.read_text().replace("S200", "eyes closed").replace("S210", "eyes closed"))
+    assert not warned()

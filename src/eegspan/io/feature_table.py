@@ -38,7 +38,11 @@ def read_features(
     visits = table.visits()
     left_out = {*_NEVER_FEATURES, *map(column_key, not_features), table.session_column()}
     # A year of birth gives the age away.
-    left_out |= {key for key in table.positions if is_time(key)}
+    times = [key for key in table.positions if is_time(key) and key not in left_out]
+    if times:
+        named = some([table.name(key) for key in times])
+        table.notices.append(f"{path}: {named} tell a time, and are no features.")
+    left_out.update(times)
     keys = [
         key
         for key in without_row_numbers(table)

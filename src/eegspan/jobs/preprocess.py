@@ -49,6 +49,7 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
             "n_channels": len(result.channels),
             **asdict(cleaned.quality),
             "states": account.seconds(result.usable, result.sfreq),
+            "events_within": account.within,
             "notes": notes + cleaned.quality.notes,
         }
         log.info(f"{result.usable_seconds:.1f} s usable. {' '.join(record['notes'])}")

@@ -107,7 +107,7 @@ _AT_REST = re.compile(
 )
 _INCIDENTAL = re.compile(
     r"\b(?:sync|swallow|cough|sneez|yawn|blink|mov(?:e|ing)|talk|speak|chew|artifact|artefact|muscle|noise"
-    r"|drows|imped|electrode|time 0)"
+    r"|drows|imped|electrode|time 0|total time)"
 )
 _MARKER_TYPE = re.compile(r"^(?:stimulus|response|comment)/(?=.)", re.IGNORECASE)
 

@@ -41,12 +41,15 @@ class EventAccount:
         How often each event occurs that was neither understood nor asked for.
     doubtful
         Those of them that may mark a state, not being known as mere remarks.
+    within
+        Those of the doubtful that lie in the signal that is used.
     states
         (times,) at ``sfreq``, for each state of the eyes, each event that was asked for, and ``UNMARKED``.
     """
 
     unknown: dict[str, int] = field(default_factory=dict)
     doubtful: list[str] = field(default_factory=list)
+    within: list[str] = field(default_factory=list)
     states: dict[str, Mask] = field(default_factory=dict)
     sfreq: float = 1.0
 
@@ -115,7 +118,12 @@ def wanted_times(
             keep = keep & ~left_out
             notes.append(f"{left_out.sum() / timeline.sfreq:.4g} s of {kind} left out")
     account.states, account.sfreq = _states(eyes, lists, wanted, task, timeline), timeline.sfreq
-    _note_doubts(unknown, keep, timeline, notes)
+    account.within = _doubtful_within(unknown, keep, timeline)
+    if account.within:
+        notes.append(
+            f"the signal that is used holds events that were not understood ({some(account.within)}); "
+            "if they mark other states, choose with `events` or explain them in events.json"
+        )
     return keep
 
 
@@ -205,7 +213,7 @@ def _list_unknown(unknown: list[list[Event]], account: EventAccount) -> None:
     account.doubtful = list(dict.fromkeys(doubtful))
 
 
-def _note_doubts(unknown: list[list[Event]], keep: Mask, timeline: Timeline, notes: list[str]) -> None:
+def _doubtful_within(unknown: list[list[Event]], keep: Mask, timeline: Timeline) -> list[str]:
     """Any of them could be a change of state in words or codes that are not known."""
     within = dict.fromkeys(
         _label(each)
@@ -213,11 +221,7 @@ def _note_doubts(unknown: list[list[Event]], keep: Mask, timeline: Timeline, not
         for each in events
         if not is_incidental(each) and keep[timeline.sample(each.onset) :][:1].any()
     )
-    if within:
-        notes.append(
-            f"the signal that is used holds events that were not understood ({some(within)}); "
-            "if they mark other states, choose with `events` or explain them in events.json"
-        )
+    return list(within)
 
 
 def _starts(events: list[Event], state: str) -> list[Event]:

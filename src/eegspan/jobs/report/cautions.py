@@ -1,5 +1,6 @@
 """The report's warnings about who is in a study, and about the quality of their recordings."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import combinations
@@ -41,8 +42,13 @@ class Caution(NamedTuple):
 
 
 def study_cautions(plan: Plan, quality: list[State]) -> list[Caution]:
-    """Of unlikely amplitudes, of copies, and of site labels that hide a difference."""
-    return [*_gain_cautions(plan, quality), *_copy_cautions(plan), *map(Caution, site_label_warnings(plan))]
+    """Of unknown events, of unlikely amplitudes, of copies, and of site labels that hide a difference."""
+    return [
+        *_event_cautions(plan, quality),
+        *_gain_cautions(plan, quality),
+        *_copy_cautions(plan),
+        *map(Caution, site_label_warnings(plan)),
+    ]
 
 
 def analysis_cautions(plan: Plan, name: str) -> list[str]:
@@ -106,6 +112,20 @@ def _first_visits(visits: list[Visit]) -> list[Visit]:
 
 def norm_cautions(plan: Plan, name: str) -> list[str]:
     return too_few_for_norm(len(plan.norm(name).first_defining))
+
+
+def _event_cautions(plan: Plan, quality: list[State]) -> Iterator[Caution]:
+    for name in plan.recordings:
+        used = [row for row in quality if row["dataset"] == name and "excluded" not in row]
+        if found := {row["recording"]: events for row in used if (events := row.get("events_within"))}:
+            counts = Counter(event for events in found.values() for event in events)
+            yield Caution(
+                f"In {len(found)} of the recordings of '{name}', the signal that is used holds events that "
+                "were not understood. If they mark states such as eyes open and closed, those are mixed: "
+                f"name the one you want under datasets.{name}.events.",
+                # Free text, which may name someone.
+                f"They are {some([event for event, _ in counts.most_common()], 10)}.",
+            )
 
 
 def _gain_cautions(plan: Plan, quality: list[State]) -> Iterator[Caution]:
