@@ -2,8 +2,9 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from statistics import median
 
 import numpy as np
@@ -54,17 +55,19 @@ def choose_recordings(
     for key, option in (("ses", "session"), ("acq", "acq")):
         chosen = _with_closed_eyes(chosen, key, option, lines)
     tried = [replace(files, encoding=encoding) for files in chosen[:: -(-len(chosen) // _MOST_TRIED)]]
-    microvolts = (
-        _try_reading(tried, Selection()).microvolts
-        or _try_reading(tried, Selection(events=(CLOSED,))).microvolts
-    )
+
+    @cache
+    def read(events: tuple[str, ...], scale: float) -> _Trial:
+        return _try_reading(tried, Selection(events=events, scale=scale))
+
+    microvolts = read((), 1).microvolts or read((CLOSED,), 1).microvolts
     if scale := scale_for(microvolts):
         warnings.append(
             f"The gain seems wrong: {describe(median(microvolts))}. `scale` was set to make up for it. "
             "Give the exact factor if you know the amplifier's."
         )
         lines.append(f"scale: {np.format_float_positional(scale, trim='-')}")
-    trial = _choose_events(tried, scale or 1, lines, warnings)
+    trial = _choose_events(lambda events: read(events, scale or 1), lines, warnings)
     lengths, faults = trial.lengths, trial.faults
     for cause, fault in {fault.cause: fault for fault in faults}.items():
         count = sum(each.cause == cause for each in faults)
@@ -73,13 +76,13 @@ def choose_recordings(
 
 
 def _choose_events(
-    tried: Sequence[RecordingFiles], scale: float, lines: list[str], warnings: list[str]
+    read: Callable[[tuple[str, ...]], _Trial], lines: list[str], warnings: list[str]
 ) -> _Trial:
-    trial = _try_reading(tried, Selection(scale=scale))
+    trial = read(())
     both = any(fault.cause == BOTH_EYE_STATES for fault in trial.faults)
     partly = any({CLOSED, UNMARKED} <= states for states in trial.states)
     if both or partly:
-        closed = _try_reading(tried, Selection(events=(CLOSED,), scale=scale))
+        closed = read((CLOSED,))
         # A stray marker near the end of a recording does not say that the rest of it is something else.
         enough = both or sum(closed.lengths) >= _LEAST_SHARE * sum(trial.lengths)
         if len(closed.lengths) >= len(trial.lengths) and enough:
