@@ -18,7 +18,7 @@ for topic in TOPICS.values():
             LAYOUT.log(topic.name, owner),
         threads: 1
         resources:
-            gpu=int(topic.runs_networks),
+            gpu=lambda wildcards, topic=topic: int(topic.takes_gpu(PLAN, wildcards[0])),
             mem_mb=table_memory,
             runtime=minutes(120),
         message:

@@ -11,5 +11,5 @@ from eegspan.topics.registry import TOPICS
 
 def run(plan: Plan, topic: str, name: str) -> None:
     declared = TOPICS[topic]
-    with own_gpu() if declared.runs_networks else nullcontext():
+    with own_gpu() if declared.takes_gpu(plan, name) else nullcontext():
         import_module(declared.job).run(plan, name, TopicOutput(plan, declared, name))

@@ -64,6 +64,16 @@ class Analysis(Section):
         le=10000,
         description="Refits on shuffled classes, to test against chance. Not of networks.",
     )
+    importance: Literal["quick", "full", "none"] = Field(
+        "quick",
+        description="Which bands, channels and regions each model needs. `quick` leaves out networks and "
+        "samples a large cohort, `full` does neither, and `none` turns it off. It refits nothing.",
+    )
+    learning_curve: bool = Field(
+        False,
+        description="Refit every model on 1/8, 1/4, 1/2 and 3/4 of each fold's training participants, to "
+        "show whether more would help.",
+    )
     train_on: Filter = Field(
         {}, description="Who is cross-validated, as `{group: [C]}`. Everyone else is only scored."
     )

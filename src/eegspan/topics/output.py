@@ -8,6 +8,7 @@ import pandas as pd
 from eegspan.io.store import State, read_state, write_state
 from eegspan.plan.descriptions import is_simulated
 from eegspan.plan.keys import Key
+from eegspan.plan.layout import JobOutput
 from eegspan.plan.study_plan import Plan
 from eegspan.report.tables import write_summary, write_tsv
 from eegspan.topics.topic import Topic
@@ -31,10 +32,13 @@ class TopicOutput:
         """The path to draw to, without a file type."""
         return self._layout.figure(f"{self._name}_{suffix}")
 
-    def cached(self, depends_on: object, compute: Callable[[], State]) -> State:
-        """Topics rerun after any change. Costly work is kept until ``depends_on`` or the topic changes."""
+    def cached(self, depends_on: object, compute: Callable[[], State], model: str = "") -> State:
+        """Topics rerun after any change. Costly work is kept until ``depends_on`` or the topic changes.
+
+        That of each ``model`` is kept apart.
+        """
         key = Key({"study": depends_on}, [self._topic.method])
-        job_output = self._layout.topic(self._topic.name, self._name)
+        job_output = JobOutput(self._layout.topic(self._topic.name, self._name).folder / model)
         if not Path(job_output.marker(key)).exists():
             job_output.reopen()
             write_state(job_output.folder / "result.json", compute())

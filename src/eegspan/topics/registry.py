@@ -16,6 +16,8 @@ _FOLDERS = (
     "gaps",
     "classes",
     "permutations",
+    "importance",
+    "learning_curve",
     "latent_events",
     "channels",
     "prototypes",

@@ -27,6 +27,8 @@ class Topic:
         beside it, and is shown in the report.
     long_tables
         The same for tables with a row per person or feature, which are written as TSV and only named there.
+    runs_networks
+        Whether it takes a GPU: always, or for the analyses that a function chooses.
     reads_derivatives
         Whether it needs the cleaned recordings, which are made again if they were deleted.
     through_plan
@@ -41,13 +43,16 @@ class Topic:
     tables: Mapping[str, str] = field(default_factory=dict)
     long_tables: Mapping[str, str] = field(default_factory=dict)
     figures: Mapping[str, str] = field(default_factory=dict)
-    runs_networks: bool = False
+    runs_networks: bool | Callable[[Plan, str], bool] = False
     reads_derivatives: bool = False
     through_plan: tuple[str, ...] = ()
 
     @property
     def method(self) -> Method:
         return topic_method(self.name, self.job, *self.through_plan)
+
+    def takes_gpu(self, plan: Plan, name: str) -> bool:
+        return self.runs_networks(plan, name) if callable(self.runs_networks) else self.runs_networks
 
     def describe(self) -> str:
         """Its rule's docstring."""

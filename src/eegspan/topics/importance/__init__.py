@@ -1,0 +1,79 @@
+"""What each model needs of the EEG, and the patterns of the linear ones."""
+
+from eegspan.models.elastic_net import ElasticNet
+from eegspan.models.registry import BASELINES
+from eegspan.models.ridge import Ridge
+from eegspan.models.shared.vector_model import VectorModel
+from eegspan.plan.study_plan import Plan
+from eegspan.topics.topic import Topic
+
+
+def explained_models(plan: Plan, name: str) -> list[str]:
+    """Those that read EEG. Networks, and the ensembles that hold one, only under `importance: full`."""
+    models, depth = plan.models[name], plan.study.analyses[name].importance
+    reading = {
+        model: [models[own] for own in spec.members or [model] if models[own].input]
+        for model, spec in models.items()
+    }
+    return [
+        model
+        for model, specs in reading.items()
+        if specs and (depth == "full" or (depth == "quick" and not any(own.is_network for own in specs)))
+    ]
+
+
+def linear_models(plan: Plan, name: str) -> list[str]:
+    """Those whose head is linear in the features, which is the default head."""
+    return [
+        model
+        for model in explained_models(plan, name)
+        if isinstance((spec := plan.models[name][model]).model, Ridge | ElasticNet)
+        or getattr(type(spec.model), "fit_head", None) is VectorModel.fit_head
+        or spec.name.startswith(("sklearn.linear_model:", "sklearn.svm:Linear"))
+    ]
+
+
+def _is_wanted(plan: Plan, name: str) -> bool:
+    """Also where all models are networks, so that the report says how to explain them."""
+    return plan.study.analyses[name].importance != "none" and bool(plan.models[name].keys() - {*BASELINES})
+
+
+TOPICS = [
+    Topic(
+        "importance",
+        of="analysis",
+        title="What the models need",
+        applies=_is_wanted,
+        job=f"{__name__}.job",
+        runs_networks=lambda plan, name: any(
+            plan.models[name][model].is_network for model in explained_models(plan, name)
+        ),
+        tables={
+            "importance": "How much held-out AUC is lost, or MAE added, when one band, region, channel or "
+            "group of correlated features is shuffled between participants of the same site. Positive means "
+            "that the model needs it. Each 95% interval stands alone, and is not corrected for the number of "
+            "rows. Near 0 can also mean that something else stands in for it, as neighbouring channels do. "
+            "Set the analysis's `importance` to `full` to include networks, or to `none` to turn this off."
+        },
+        long_tables={"importance_parts": "What was shuffled together under each name."},
+        figures={
+            "importance": "What each model loses when a part of the EEG is shuffled between participants, "
+            "with 95% intervals. On the scalp, a ring marks a channel whose interval lies above 0. "
+            "Neighbouring channels stand in for each other, so trust the regions first. Of many models, the "
+            "seven with the best scores are drawn."
+        },
+    ),
+    Topic(
+        "patterns",
+        of="analysis",
+        title="Patterns of the linear models",
+        applies=lambda plan, name: bool(linear_models(plan, name)),
+        job=f"{__name__}.patterns",
+        long_tables={"patterns": "The pattern of every linear model, for each feature and class."},
+        figures={
+            "patterns": "Haufe's patterns: each feature's correlation, within sites, with a linear model's "
+            "output. Red features are higher where the model predicts a higher value, or the class named. "
+            "A model of noise has a pattern too, so read it only if the model beats its floor."
+        },
+    ),
+]

@@ -1,0 +1,178 @@
+"""Importance over frequency and on the scalp, and the patterns of linear models."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from eegspan.features.base import Axes as Labels
+from eegspan.features.base import Floats
+from eegspan.features.pairs import PairInput
+from eegspan.features.registry import ARRAY_INPUTS
+from eegspan.report.figures.canvas import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALETTE,
+    WIDTH,
+    figure,
+    legend_below,
+    say_empty,
+    wrap,
+)
+from eegspan.report.figures.head import can_place, furthest_rows, rows_by_channel
+from eegspan.report.figures.heads import Head, draw_heads
+from eegspan.topics.importance.parts import band_of
+
+_LABELS = {"auc": "AUC lost", "mae": "MAE added"}
+_MARKERS = "os^DvP*"
+_MOST_NAMED, _MOST_HEADS, _MOST_PATTERNS = 12, 6, 9
+
+
+class Pattern(NamedTuple):
+    """``values`` follow the input's vector form. ``label`` is a class, or None for a number."""
+
+    model: str
+    label: str | None
+    input: str
+    axes: Labels
+    values: Floats
+
+
+def draw_importance(stem: Path, table: pd.DataFrame, simulated: bool) -> None:
+    """``table`` has the columns of ``<analysis>_importance``, and each band's edges as ``hertz``."""
+    if table["importance"].isna().all():
+        with figure(stem, WIDTH, 0.8, simulated) as canvas:
+            say_empty(canvas.add_subplot(), "Nothing to show. Networks need `importance: full`.")
+        return
+    metric, scores = table["metric"].iloc[0], table.groupby("model", sort=False)["score"].first()
+    best = scores.sort_values(ascending=metric == "mae", kind="stable").index[: len(PALETTE)]
+    models = [model for model in scores.index if model in best]
+    rows = dict(list(table[table["model"].isin(models)].groupby("by")))
+    heads = _importance_heads(rows["channel"]) if "channel" in rows else []
+    listed = [by for by in ("region", "feature", *["channel"] * (not heads)) if by in rows]
+    top = ["band"] * ("band" in rows) + listed[:1]
+    mosaic = [[top[0], top[0], top[-1]], *([by] * 3 for by in listed[1:]), *[["heads"] * 3] * bool(heads)]
+    if top[-1] != "region" and len(top) > 1:
+        mosaic[:1] = [[by] * 3 for by in top]
+    heights = [1.6 if row[0] == "heads" else 2.4 for row in mosaic]
+    with figure(stem, WIDTH, sum(heights) + 0.4, simulated) as canvas:
+        panel = canvas.subplot_mosaic(mosaic, height_ratios=heights)  # type: ignore[arg-type]
+        if "band" in rows:
+            _spectrum(panel["band"], rows["band"], models)
+            panel["band"].set_ylabel(_LABELS[metric])
+        for by in listed:
+            _ranking(panel[by], rows[by], models)
+            panel[by].set(xlabel=_LABELS[metric], title=f"{by.capitalize()}s")
+        if heads:
+            # Noise must look pale, so the scale reaches as far as a typical interval does.
+            own = rows["channel"]
+            reach = np.nanmax(
+                [own["importance"].abs().max(), (own["ci_high"] - own["importance"]).median(), 1e-3]
+            )
+            draw_heads(panel["heads"], [heads], reach, _LABELS[metric])
+        legend_below(canvas, 4)
+
+
+def _importance_heads(rows: pd.DataFrame) -> list[Head]:
+    rows = rows[rows["name"].map({name: can_place([name]) for name in rows["name"].unique()})]
+    return [
+        Head(wrap(model, 14), list(own["name"]), own["importance"].to_numpy(), (own["ci_low"] > 0).to_numpy())
+        for model, own in rows.groupby("model", sort=False)
+        if can_place(list(own["name"]))
+    ]
+
+
+def _spectrum(axes: Axes, rows: pd.DataFrame, models: Sequence[str]) -> None:
+    """A step across each band, with its interval. Frequency is on a log scale, so low bands have room."""
+    low, high = np.array(list(rows["hertz"]), float).T
+    low, high = np.where(low > 0, low, high / 2), np.where(np.isfinite(high), high, 1.3 * low)
+    for at, model in enumerate(models):
+        mine = (rows["model"] == model).to_numpy()
+        if mine.any():
+            own, share = rows[mine], (at + 1) / (len(models) + 1)
+            x = low[mine] ** (1 - share) * high[mine] ** share
+            axes.hlines(own["importance"], low[mine], high[mine], color=PALETTE[at], linewidth=0.8, alpha=0.6)
+            axes.vlines(x, own["ci_low"], own["ci_high"], color=PALETTE[at], linewidth=0.9)
+            _mark(axes, x, own["importance"], at, model)
+    axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)
+    edges = np.unique([low, high])
+    axes.set(xscale="log", xlabel="Frequency (Hz)", xlim=edges[[0, -1]])
+    axes.set_xticks(edges, [f"{edge:.3g}" for edge in edges])
+    axes.minorticks_off()
+    for name, centre in dict(zip(rows["name"], np.sqrt(low * high), strict=True)).items():
+        axes.text(centre, 1.02, wrap(name, 7), ha="center", va="bottom", transform=axes.get_xaxis_transform())
+
+
+def _ranking(axes: Axes, rows: pd.DataFrame, models: Sequence[str]) -> None:
+    names = rows.groupby("name")["importance"].max().sort_values(ascending=False).index[:_MOST_NAMED]
+    for at, model in enumerate(models):
+        own = rows[(rows["model"] == model) & rows["name"].isin(names)]
+        if len(own):
+            y = names.get_indexer(own["name"]) + 0.8 * ((at + 1) / (len(models) + 1) - 0.5)
+            axes.hlines(y, own["ci_low"], own["ci_high"], color=PALETTE[at], linewidth=0.9)
+            _mark(axes, own["importance"], y, at, model)
+    axes.axvline(0, color=GREY, linewidth=0.6, zorder=0)
+    axes.set_yticks(range(len(names)), [wrap(name, 40, 1) for name in names])
+    axes.set_ylim(len(names) - 0.5, -0.5)
+    axes.locator_params("x", nbins=4)
+
+
+def _mark(axes: Axes, x: object, y: object, at: int, model: str) -> None:
+    # A legend skips a label that starts with an underscore.
+    axes.plot(x, y, _MARKERS[at], color=PALETTE[at], ms=3.5, label=f" {wrap(model, 24, 1)}")
+
+
+def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> None:
+    """A row of heads for each of the first patterns, or else bars for its largest features."""
+    grid, barred = [], []
+    for pattern in patterns[:_MOST_PATTERNS]:
+        title = wrap(pattern.model, 14) + (f"\n{wrap(pattern.label, 14, 1)}" if pattern.label else "")
+        if can_place(channels := pattern.axes.get("channel", [])):
+            maps = _maps(pattern)
+            grid.append(
+                (
+                    title,
+                    [
+                        Head(wrap(name, 14), channels, maps[name])
+                        for name in furthest_rows([maps], _MOST_HEADS)
+                    ],
+                )
+            )
+        else:
+            barred.append((title.replace("\n", " "), pattern))
+    heights = [0.3 + 1.15 * len(grid)] * bool(grid) + [1.9] * len(barred := barred[:3])
+    with figure(stem, WIDTH, sum(heights) + 0.2, simulated) as canvas:
+        panels = list(canvas.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0])
+        if grid:
+            reach = max(0.3, *(np.nanmax(abs(head.values), initial=0) for _, row in grid for head in row))
+            titles, heads = zip(*grid, strict=True)
+            draw_heads(panels.pop(0), heads, reach, "Correlation", titles)
+        for axes, (title, pattern) in zip(panels, barred, strict=True):
+            largest = np.argsort(-abs(pattern.values), kind="stable")[:_MOST_NAMED][::-1]
+            names, values = ARRAY_INPUTS[pattern.input].feature_names(pattern.axes), pattern.values[largest]
+            axes.hlines(range(len(values)), 0, values, np.where(values > 0, ORANGE, BLUE), linewidth=5)
+            axes.set_yticks(range(len(values)), [wrap(names[at], 40, 1) for at in largest], size=7)
+            axes.set(title=title, xlim=(-1, 1), xlabel="Correlation with the output")
+
+
+def _maps(pattern: Pattern) -> dict[str, Floats]:
+    """(channels,) for each band or measure. Of a covariance it is the channels' own power."""
+    item, axes = ARRAY_INPUTS[pattern.input], pattern.axes
+    if isinstance(item, PairInput) and item.has_diagonal:
+        own = np.equal(*item.pairs(len(axes["channel"])))
+        rows = dict(zip(axes["band"], pattern.values.reshape(-1, len(own))[:, own], strict=True))
+    elif next(iter(axes)) == "channel" and len(axes) == 2:
+        rows = dict(
+            zip(list(axes.values())[1], pattern.values.reshape(len(axes["channel"]), -1).T, strict=True)
+        )
+    else:
+        rows = rows_by_channel(pattern.values, pattern.input, axes)
+    pooled: dict[str, list[Floats]] = {}
+    for label, values in rows.items():
+        # Only frequencies are pooled: two measures of one band may have opposite signs.
+        pooled.setdefault((band_of(label, {}) or [label])[0], []).append(values)
+    return {name: np.mean(values, axis=0) for name, values in pooled.items()}
