@@ -19,7 +19,9 @@ def write_every_topic(folder):
     bids = simulate_bids(folder / "bids", participants=22, seconds=24, sites=1, patients=0.25)
     for participant in _RETESTED:
         _record_twice(bids / participant)
-    return yaml.safe_load(STUDY.read_text())
+    study = yaml.safe_load(STUDY.read_text())
+    study["analyses"]["diagnosis"]["learning_curve"] = True
+    return study
 
 
 def _record_twice(home):

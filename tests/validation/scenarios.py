@@ -1,6 +1,6 @@
 """The cohorts and studies of the battery."""
 
-from validation import readouts
+from validation import importance, readouts
 from validation.cohorts import Scenario
 
 CONFOUNDS, BOTH = ("age", "sex", "site"), ("age", "site")
@@ -94,6 +94,7 @@ SCENARIOS = [
     Scenario("retest", "simulated", 30, "trait", readout=readouts.agreement, cohorts=1000),
     Scenario("network epochs", "harmnqeeg", 200, "age", readout=readouts.chosen_epochs,
              sees=("age",), cohorts=400),
+    *importance.SCENARIOS,
     # Planted effects.
     Scenario("planted classes", "simulated", 100, "group", RIDGE,
              effect=0.7, cohorts=50, topics=("classes",)),

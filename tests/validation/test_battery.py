@@ -16,6 +16,7 @@ def test_errors_are_rare_and_planted_effects_are_found(scenario):
     cohorts = 40 if scenario.readout else 1 if scenario.n > 1000 else 6 if "planted" in scenario.name else 3
     if "calibrated" in scenario.name or "auto" in scenario.name or scenario.external:
         cohorts = 2 if "planted" in scenario.name else 1
+    cohorts = 1 if {"importance", "learning_curve"} & {*scenario.topics} else cohorts
     found = rates(scenario.name, [observe(scenario, number) for number in range(cohorts)])
     assert found["holds"].all(), found[~found["holds"]]
     assert not found.query("output == 'verdict: yes' and nominal > 0")["rate"].any()

@@ -1,6 +1,8 @@
 """Nothing of a held-out participant reaches a fit, for every registered model."""
 
 import shutil
+from contextlib import chdir
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
@@ -8,9 +10,12 @@ import pytest
 from support.cohorts import recording_of, reverse_in_time, simulate_bids, write_feature_table
 from support.studies import edit_table, run_jobs, set_cell, table
 
+from eegspan.jobs import topic
 from eegspan.models.registry import BASELINES, MODELS, model_class
 from eegspan.models.shared.vector_model import VectorModel
 from eegspan.models.training.network_model import NetworkModel
+from eegspan.plan.study_plan import Plan
+from eegspan.topics.importance import job, swapping
 
 PEOPLE = [f"sub-{index:03}" for index in range(1, 25)]
 # Sites take turns, so these folds hold both.
@@ -114,6 +119,21 @@ def test_held_out_data_changes_nobody_elses_prediction(runs, analysis, model):
     # Twelve people show `auto` too little of the trait, so it predicts a constant.
     if model not in BASELINES and (analysis, model) != ("trait", "auto"):
         assert not before.loc[REPLACED].equals(after.loc[REPLACED])
+
+
+def test_every_registered_model_that_reads_eeg_can_be_explained(runs):
+    config = study()
+    config["analyses"]["age"]["importance"] = "full"
+    with (
+        chdir(runs["before"].parent),
+        patch.multiple(job, draw_importance=lambda *_: None, draw_patterns=lambda *_: None),
+        patch.object(swapping, "WINDOWS", 1),
+    ):
+        topic.run(Plan(config), "importance", "age")
+    rows = table(runs["before"], "age_importance")
+    assert rows[["importance", "ci_low", "ci_high"]].notna().all(axis=None)
+    reached = rows[rows["importance"] != 0].groupby("model")["by"].agg(set).to_dict()
+    assert reached == {model: {"band", "region", "channel"} for model in MODELS if model not in BASELINES}
 
 
 def test_a_reference_participant_is_scored_by_a_norm_that_left_them_out(tmp_path):

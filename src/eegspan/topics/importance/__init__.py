@@ -1,9 +1,6 @@
-"""What each model needs of the EEG, and the patterns of the linear ones."""
+"""What each model needs of the EEG, and how each feature goes with its output."""
 
-from eegspan.models.elastic_net import ElasticNet
 from eegspan.models.registry import BASELINES
-from eegspan.models.ridge import Ridge
-from eegspan.models.shared.vector_model import VectorModel
 from eegspan.plan.study_plan import Plan
 from eegspan.topics.topic import Topic
 
@@ -19,17 +16,6 @@ def explained_models(plan: Plan, name: str) -> list[str]:
         model
         for model, specs in reading.items()
         if specs and (depth == "full" or (depth == "quick" and not any(own.is_network for own in specs)))
-    ]
-
-
-def linear_models(plan: Plan, name: str) -> list[str]:
-    """Those whose head is linear in the features, which is the default head."""
-    return [
-        model
-        for model in explained_models(plan, name)
-        if isinstance((spec := plan.models[name][model]).model, Ridge | ElasticNet)
-        or getattr(type(spec.model), "fit_head", None) is VectorModel.fit_head
-        or spec.name.startswith(("sklearn.linear_model:", "sklearn.svm:Linear"))
     ]
 
 
@@ -55,25 +41,19 @@ TOPICS = [
             "rows. Near 0 can also mean that something else stands in for it, as neighbouring channels do. "
             "Set the analysis's `importance` to `full` to include networks, or to `none` to turn this off."
         },
-        long_tables={"importance_parts": "What was shuffled together under each name."},
+        long_tables={
+            "importance_parts": "What was shuffled together under each name.",
+            "patterns": "The pattern of each model of feature vectors, for every feature and class.",
+        },
         figures={
             "importance": "What each model loses when a part of the EEG is shuffled between participants, "
             "with 95% intervals. On the scalp, a ring marks a channel whose interval lies above 0. "
             "Neighbouring channels stand in for each other, so trust the regions first. Of many models, the "
-            "seven with the best scores are drawn."
-        },
-    ),
-    Topic(
-        "patterns",
-        of="analysis",
-        title="Patterns of the linear models",
-        applies=lambda plan, name: bool(linear_models(plan, name)),
-        job=f"{__name__}.patterns",
-        long_tables={"patterns": "The pattern of every linear model, for each feature and class."},
-        figures={
-            "patterns": "Haufe's patterns: each feature's correlation, within sites, with a linear model's "
-            "output. Red features are higher where the model predicts a higher value, or the class named. "
-            "A model of noise has a pattern too, so read it only if the model beats its floor."
+            "seven with the best scores are drawn.",
+            "patterns": "Each feature's correlation, within sites, with a model's output. For a linear model "
+            "this is Haufe's pattern. Red features are higher where the model predicts a higher value, or "
+            "the class named. A model of noise has a pattern too, so read it only if the model beats its "
+            "floor. Of many models, those with the best scores are drawn.",
         },
     ),
 ]

@@ -1,14 +1,12 @@
-"""Importance over frequency and on the scalp, and the patterns of linear models."""
+"""Importance over frequency and on the scalp, and the models' patterns."""
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from eegspan.features.base import Axes as Labels
 from eegspan.features.base import Floats
 from eegspan.features.pairs import PairInput
 from eegspan.features.registry import ARRAY_INPUTS
@@ -20,37 +18,25 @@ from eegspan.report.figures.canvas import (
     WIDTH,
     figure,
     legend_below,
-    say_empty,
     wrap,
 )
 from eegspan.report.figures.head import can_place, furthest_rows, rows_by_channel
 from eegspan.report.figures.heads import Head, draw_heads
 from eegspan.topics.importance.parts import band_of
+from eegspan.topics.importance.patterns import Pattern
 
 _LABELS = {"auc": "AUC lost", "mae": "MAE added"}
 _MARKERS = "os^DvP*"
-_MOST_NAMED, _MOST_HEADS, _MOST_PATTERNS = 12, 6, 9
+_MOST_NAMED, _MOST_HEADS, _MOST_PATTERNS, _MOST_BARRED = 12, 6, 6, 2
 
 
-class Pattern(NamedTuple):
-    """``values`` follow the input's vector form. ``label`` is a class, or None for a number."""
-
-    model: str
-    label: str | None
-    input: str
-    axes: Labels
-    values: Floats
-
-
-def draw_importance(stem: Path, table: pd.DataFrame, simulated: bool) -> None:
+def draw_importance(stem: Path, table: pd.DataFrame, best_first: Sequence[str], simulated: bool) -> None:
     """``table`` has the columns of ``<analysis>_importance``, and each band's edges as ``hertz``."""
     if table["importance"].isna().all():
-        with figure(stem, WIDTH, 0.8, simulated) as canvas:
-            say_empty(canvas.add_subplot(), "Nothing to show. Networks need `importance: full`.")
+        _say(stem, "Nothing to show. Networks are explained under “importance: full”.", simulated)
         return
-    metric, scores = table["metric"].iloc[0], table.groupby("model", sort=False)["score"].first()
-    best = scores.sort_values(ascending=metric == "mae", kind="stable").index[: len(PALETTE)]
-    models = [model for model in scores.index if model in best]
+    metric = table["metric"].iloc[0]
+    models = [model for model in table["model"].unique() if model in best_first[: len(PALETTE)]]
     rows = dict(list(table[table["model"].isin(models)].groupby("by")))
     heads = _importance_heads(rows["channel"]) if "channel" in rows else []
     listed = [by for by in ("region", "feature", *["channel"] * (not heads)) if by in rows]
@@ -128,6 +114,9 @@ def _mark(axes: Axes, x: object, y: object, at: int, model: str) -> None:
 
 def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> None:
     """A row of heads for each of the first patterns, or else bars for its largest features."""
+    if not patterns:
+        _say(stem, "Only models of feature vectors have patterns.", simulated)
+        return
     grid, barred = [], []
     for pattern in patterns[:_MOST_PATTERNS]:
         title = wrap(pattern.model, 14) + (f"\n{wrap(pattern.label, 14, 1)}" if pattern.label else "")
@@ -144,7 +133,7 @@ def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> N
             )
         else:
             barred.append((title.replace("\n", " "), pattern))
-    heights = [0.3 + 1.15 * len(grid)] * bool(grid) + [1.9] * len(barred := barred[:3])
+    heights = [0.3 + 1.15 * len(grid)] * bool(grid) + [1.9] * len(barred := barred[:_MOST_BARRED])
     with figure(stem, WIDTH, sum(heights) + 0.2, simulated) as canvas:
         panels = list(canvas.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0])
         if grid:
@@ -153,7 +142,7 @@ def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> N
             draw_heads(panels.pop(0), heads, reach, "Correlation", titles)
         for axes, (title, pattern) in zip(panels, barred, strict=True):
             largest = np.argsort(-abs(pattern.values), kind="stable")[:_MOST_NAMED][::-1]
-            names, values = ARRAY_INPUTS[pattern.input].feature_names(pattern.axes), pattern.values[largest]
+            names, values = pattern.features, pattern.values[largest]
             axes.hlines(range(len(values)), 0, values, np.where(values > 0, ORANGE, BLUE), linewidth=5)
             axes.set_yticks(range(len(values)), [wrap(names[at], 40, 1) for at in largest], size=7)
             axes.set(title=title, xlim=(-1, 1), xlabel="Correlation with the output")
@@ -176,3 +165,8 @@ def _maps(pattern: Pattern) -> dict[str, Floats]:
         # Only frequencies are pooled: two measures of one band may have opposite signs.
         pooled.setdefault((band_of(label, {}) or [label])[0], []).append(values)
     return {name: np.mean(values, axis=0) for name, values in pooled.items()}
+
+
+def _say(stem: Path, message: str, simulated: bool) -> None:
+    with figure(stem, WIDTH, 0.6, simulated) as canvas:
+        canvas.text(0.5, 0.4, message, ha="center", color=GREY)

@@ -11,9 +11,10 @@ from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.study_plan import Plan
 from eegspan.topics.importance import explained_models
 from eegspan.topics.importance.donors import block_of
-from eegspan.topics.importance.figures import draw_importance
+from eegspan.topics.importance.figures import draw_importance, draw_patterns
 from eegspan.topics.importance.losses import losses
 from eegspan.topics.importance.parts import Part
+from eegspan.topics.importance.patterns import Pattern, mean_patterns
 from eegspan.topics.importance.shuffled import by_split, combined_outputs, shuffled_outputs
 from eegspan.topics.output import TopicOutput
 
@@ -25,21 +26,56 @@ def run(plan: Plan, name: str, output: TopicOutput) -> None:
     people = [(row, analysis.cohort.visits[row].person, block_of(analysis, row)) for row in rows]
     shared = [people, analysis.targets_at(rows), analysis.options.importance, plan.study.seed]
     found: dict[str, State] = {}
-    tables = []
+    tables, patterns = [], []
     for model in explained_models(plan, name):
-        spec = analysis.models[model]
-        if spec.members:
-            members = {member: found[member] for member in spec.members if member in found}
-            compute = partial(combined_outputs, plan, name, model, members)
-        else:
-            compute = partial(shuffled_outputs, plan, name, model)
+        compute = partial(_explain, plan, name, model, found)
         found[model] = output.cached([analysis.prediction_key(model), shared], compute, model)
-        parts = pd.DataFrame(found[model]["parts"], columns=Part._fields).assign(model=spec.label)
-        tables.append(parts.join(_losses(analysis, model, found[model])))
+        parts = pd.DataFrame(found[model]["parts"], columns=Part._fields)
+        tables.append(
+            parts.assign(model=analysis.models[model].label).join(_losses(analysis, model, found[model]))
+        )
+        patterns += _patterns(analysis, model, found[model])
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=[*_COLUMNS, "members"])
     output.table("importance", table[_COLUMNS])
     output.table("importance_parts", table[["model", "by", "name", "members"]])
-    draw_importance(output.figure("importance"), table, output.simulated)
+    output.table("patterns", _pattern_table(patterns))
+    best_first = list(
+        table.sort_values("score", ascending=not analysis.classes, kind="stable")["model"].unique()
+    )
+    draw_importance(output.figure("importance"), table, best_first, output.simulated)
+    patterns.sort(key=lambda pattern: best_first.index(pattern.model))
+    draw_patterns(output.figure("patterns"), patterns, output.simulated)
+
+
+def _explain(plan: Plan, name: str, model: str, found: dict[str, State]) -> State:
+    """``found`` holds an ensemble's members."""
+    spec = plan.models[name][model]
+    if spec.members:
+        return combined_outputs(plan, name, model, {own: found[own] for own in spec.members if own in found})
+    patterns = {} if spec.is_network else {"patterns": mean_patterns(plan, name, model)}
+    return shuffled_outputs(plan, name, model) | patterns
+
+
+def _patterns(analysis: AnalysisPlan, model: str, found: State) -> list[Pattern]:
+    spec = analysis.models[model]
+    if not spec.input or "patterns" not in found:
+        return []
+    axes, labels = analysis.included.axes[spec.input.id], analysis.classes or [""]
+    patterns = [
+        Pattern(spec.label, label, spec.input.name, axes, values)
+        for label, values in zip(labels, found["patterns"], strict=True)
+    ]
+    # Of two classes, the first's pattern is the second's reversed.
+    return patterns[len(labels) == 2 :]
+
+
+def _pattern_table(patterns: list[Pattern]) -> pd.DataFrame:
+    rows = [
+        (own.model, own.label or None, feature, value)
+        for own in patterns
+        for feature, value in zip(own.features, own.values.tolist(), strict=True)
+    ]
+    return pd.DataFrame(rows, columns=["model", "class", "feature", "pattern"])
 
 
 def _losses(analysis: AnalysisPlan, model: str, found: State) -> pd.DataFrame:
