@@ -69,6 +69,18 @@ def test_a_table_reads_back_without_the_participants_columns_as_features(recorde
     assert [visit.values["age"] for visit in plan.enrolments["back"].visits] == list(frame["age"])
 
 
+def test_a_broken_dictionary_is_reported_since_a_test_score_then_counts_as_a_feature(recorded, tmp_path):
+    path, people = tmp_path / "bandpower.tsv", tmp_path / "people.tsv"
+    frame = read_tsv(recorded[2] / path.name)
+    frame[["participant_id", "mmse", "alpha_O1"]].to_csv(path, sep="\t", index=False)
+    frame[["participant_id", "age"]].to_csv(people, sep="\t", index=False)
+    path.with_suffix(".json").write_text("{")
+    datasets = {"back": {"features": path, "participants": people}}
+    content = Plan({"results": tmp_path, "datasets": datasets, "inputs": ["features"]}).tables["back"].read()
+    assert "mmse" in content.axes["feature"]
+    assert "bandpower.json, line 1: not valid JSON" in content.notices[0]
+
+
 def test_the_methods_say_what_was_done_to_these_recordings(recorded):
     paragraphs = json.loads((recorded[1] / "publication.json").read_text())["methods"]
     text = ". ".join(sentence for sentence, _ in paragraphs["Preprocessing"])

@@ -1,8 +1,8 @@
 """A data set that is a table of features or spectra."""
 
 from collections.abc import Collection
-from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -92,7 +92,8 @@ class Tables:
             table = read_features(self.path, self.not_features(), rename, encoding)
             repeats = len(set(table.ids)) < len(table.ids)
             ids = list(map(row_name, table.ids, table.sessions) if repeats else table.ids)
-            return TableContent("features", ids, {"feature": list(table.names)}, table.values, table.notices)
+            notices = [*self._declared[1], *table.notices]
+            return TableContent("features", ids, {"feature": list(table.names)}, table.values, notices)
         spectra = read_spectra(self.path, rename, encoding)
         hertz, limits = np.asarray(spectra.frequencies), self._study.features.spectra
         low = limits.fmin if "fmin" in limits.model_fields_set else 0
@@ -119,9 +120,13 @@ class Tables:
 
     def not_features(self) -> list[str]:
         """The columns of a table of features that describe the participants."""
-        notes = {}
-        # Where the table also lists the participants, their reader reports a broken sidecar.
-        with suppress(InputError):
+        return sorted({*self._study.columns(), *getattr(self.dataset, "ignore", ()), *self._declared[0]})
+
+    @cached_property
+    def _declared(self) -> tuple[list[str], list[str]]:
+        """The columns that the table's sidecar marks as no features, and a notice if it cannot be read."""
+        try:
             notes = read_column_notes([self.path.with_suffix(".json")], [], self.dataset.encoding)
-        declared = [column for column, note in notes.items() if not note.may_be_feature]
-        return sorted({*self._study.columns(), *getattr(self.dataset, "ignore", ()), *declared})
+        except InputError as error:
+            return [], [f"{error} Until then, any column that it marks as no feature is taken for one."]
+        return [column for column, note in notes.items() if not note.may_be_feature], []
