@@ -85,9 +85,9 @@ def cleaning_markers(wildcards):
     return after(lambda: STEPS.cleanings)
 
 
-def reported(files, of="study", topic=None):
-    """`files`, with those that `snakemake --report` shows marked for it. `of` is analysis, norm or study."""
-    marks = [report_mark(PLAN, file, of, topic) for file in files]
+def reported(files, of="study", topic=None, name=None):
+    """`files`, with those that `snakemake --report` shows marked for it. `of` is a topic's, or study."""
+    marks = [report_mark(PLAN, file, of, topic, name) for file in files]
     return [report(str(file), **mark) if mark else file for file, mark in zip(files, marks)]
 
 

@@ -1,8 +1,35 @@
 # A rule for each further result of an analysis or norm. Each has its folder in src/eegspan/topics.
 
-from eegspan.topics.registry import TOPICS
+from eegspan.topics.registry import TOPICS, descriptive_topics
 
-for topic in TOPICS.values():
+
+rule describe:
+    """Each group's spectra, band power and connectivity, and their contrasts. It waits for no fit.
+
+    Reads cohort/, and derivatives/ or the data set's own files for spectra that no model reads.
+    Writes tables/ and figures/ <analysis>_mean_spectra, _power_* and _connectivity_*, or those of each data set.
+    """
+    input:
+        feature_markers,
+        summary_marker,
+    output:
+        [
+            reported(topic.files(LAYOUT, name), topic.of, topic, name)
+            for topic, name in descriptive_topics(PLAN)
+        ],
+    log:
+        LAYOUT.log("describe"),
+    threads: 1
+    resources:
+        mem_mb=table_memory,
+        runtime=minutes(120),
+    message:
+        "Describe the EEG"
+    script:
+        "../workflow/scripts/describe.py"
+
+
+for topic in (topic for topic in TOPICS.values() if not topic.descriptive):
     owner = "{analysis}" if topic.of == "analysis" else "{norm}"
 
     rule:

@@ -11,6 +11,7 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 from support.cross_spectra import write_cohort
+from support.described import run_described, run_inputs_only
 from support.every_topic import write_every_topic
 from support.new_sites import write_sites
 from support.studies import run_jobs
@@ -33,6 +34,8 @@ from golden.numbers import SINGLE, exactly, summary
 _MAIN = ("age", "diagnosis", "charts", "qc")
 _OF_TOPICS = {suffix for topic in TOPICS.values() for suffix in (*topic.tables, *topic.long_tables)}
 _OWN_STUDIES = {
+    **dict.fromkeys(["describe", "describe_connectivity"], (run_described, "age")),
+    **dict.fromkeys(["describe_dataset", "describe_dataset_connectivity"], (run_inputs_only, "x")),
     "norm_retest": (run_visits, "n"),
     "ranks_combined": (run_two_pairs, "a"),
     "sweeps": (run_sweep, "a"),

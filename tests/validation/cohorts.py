@@ -46,6 +46,8 @@ class Scenario:
         The log odds of being a woman that an SD of log age adds. With 0 the sexes are as drawn.
     noisier_men
         The SD of a further noise that all of a man's features share.
+    noisier_patients
+        How many times the controls' spread the other classes have. Only the description's readout has it.
     readout
         Gives a cohort's events in place of a study.
     """
@@ -71,6 +73,7 @@ class Scenario:
     readout: Callable | None = None
     older_women: float = 0.0
     noisier_men: float = 0.0
+    noisier_patients: float = 1.0
 
     @property
     def can_run(self):

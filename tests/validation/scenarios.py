@@ -2,6 +2,7 @@
 
 from validation import readouts
 from validation.cohorts import Scenario
+from validation.description import description
 
 CONFOUNDS, BOTH = ("age", "sex", "site"), ("age", "site")
 RIDGE, LOG = {"models": {"ridge": {}}}, {"models": {"ridge": {"log_target": True}}}
@@ -21,6 +22,11 @@ def external(name, people, n, target, clinic, analysis=RIDGE, **more):
     return Scenario(
         name, people, n, target, analysis | cv(folds=2), external=clinic, topics=("external",), **more
     )
+
+
+def described(name, people, n, target, cohorts=400, **more):
+    more = {"tied": BOTH, "sees": CONFOUNDS} | more
+    return Scenario(name, people, n, target, readout=description, cohorts=cohorts, **more)
 
 
 # fmt: off
@@ -123,5 +129,16 @@ SCENARIOS = [
     Scenario("trait, two pairs", "simulated", 60, "trait", TWO_PAIRS | cv(folds=3),
              skewed=False, topics=("ranks_combined",)),
     Scenario("uneven visits", "multisite", 40, "trait", readout=readouts.uneven_visits, cohorts=1000),
+    # The description's contrasts and correlations, which need no fit.
+    described("described, three classes", "simulated", 66, "group", shares=(0.4, 0.35, 0.25)),
+    described("described, few noisy patients", "simulated", 80, "group",
+              tied=(), shares=(0.87, 0.13), noisier_patients=3),
+    described("described, older patients", "harmnqeeg", 300, "group", 200, shares=(0.8, 0.2)),
+    described("described, young and old", "young and old", 60, "group", without=("site",)),
+    described("described, small trait", "simulated", 30, "trait"),
+    described("described, skewed trait", "multisite", 200, "trait", 200),
+    described("described, age", "harmnqeeg", 150, "age", 200, sees=("sex", "site")),
+    described("planted rhythm, described", "simulated", 100, "group", 50, tied=("age",), effect=1.3),
+    described("planted trait, described", "multisite", 200, "trait", 50, effect=0.4, skewed=False),
 ]
 # fmt: on

@@ -14,6 +14,9 @@ from eegspan.report.standard_captions import (
 from eegspan.topics.registry import topics_of
 from eegspan.topics.topic import Topic
 
+KINDS = {"analysis": "Analysis", "norm": "Norm", "dataset": "Data set"}
+"""What a heading calls whatever has topics."""
+
 
 def named(name: str, captions: Mapping[str, str]) -> dict[str, str]:
     """Captions by the whole name of each table or figure, in place of its suffix."""

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from eegspan.digest import digest
-from eegspan.outputs.files import named
+from eegspan.outputs.files import KINDS, named
 from eegspan.plan.descriptions import is_simulated
 from eegspan.plan.study_plan import Plan
 from eegspan.report import standard_captions as standard
@@ -18,9 +18,14 @@ _STANDARD = {
 }
 
 
-def report_mark(plan: Plan, file: Path, of: str, topic: Topic | None) -> dict[str, Any] | None:
-    """The arguments of Snakemake's ``report``, or None for a file that it is not to show."""
-    owner = f"{{{of}}}"
+def report_mark(
+    plan: Plan, file: Path, of: str, topic: Topic | None, whose: str | None = None
+) -> dict[str, Any] | None:
+    """The arguments of Snakemake's ``report``, or None for a file that it is not to show.
+
+    ``whose`` names the analysis, norm or data set, unless a wildcard does.
+    """
+    owner = whose or f"{{{of}}}"
     if of == "study":
         captions = {"quality.svg": standard.QUALITY_FIGURE, plan.layout.report.name: standard.REPORT}
     else:
@@ -32,7 +37,7 @@ def report_mark(plan: Plan, file: Path, of: str, topic: Topic | None) -> dict[st
     simulated = bool(plan.simulations) or is_simulated(plan)
     return {
         "caption": str(_caption_file("Simulated data. " * simulated + captions[file.name])),
-        "category": "Study" if of == "study" else f"{of.title()} {owner}",
+        "category": "Study" if of == "study" else f"{KINDS[of]} {owner}",
         "labels": {
             "Topic": topic.title if topic else "Main results",
             "Result": file.stem.removeprefix(f"{owner}_").replace("_", " "),

@@ -24,7 +24,8 @@ from eegspan.publishing.wording import FAMILIES, LIBRARY_SOURCES, Sentence, for_
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
 from eegspan.study.datasets import CrossSpectraData
 from eegspan.study.specs import InputSpec, ModelSpec
-from eegspan.topics.registry import TOPICS
+from eegspan.topics.describe.permutation import PERMUTATIONS
+from eegspan.topics.registry import TOPICS, descriptive_topics
 
 _MOST_VARIANTS = 4
 
@@ -36,6 +37,7 @@ def methods(plan: Plan, quality: list[State], versions: dict[str, str]) -> dict[
         "Preprocessing": _preprocessing(plan, quality),
         **{f"Norm {name}": _norm(plan, name) for name in plan.study.norms},
         **{f"Analysis {name}": _analysis(plan, name) for name in plan.study.analyses},
+        "Description of the EEG": _description(plan),
         "Evaluation": _evaluation(plan),
         "Software": _software(plan, versions),
     }
@@ -267,6 +269,34 @@ def input_words(plan: Plan, item: InputSpec, axes: dict[str, State]) -> Sentence
     if item.window:
         text += f", in windows of {item.window.seconds:g} s at {item.window.sfreq:g} Hz"
     return Sentence(text, declared.cites)
+
+
+def _description(plan: Plan) -> Iterator[Sentence]:
+    if not (topics := {topic.name for topic, _ in descriptive_topics(plan)}):
+        return
+    yield Sentence(
+        "Spectra and band power were averaged in decibels over each participant's first visit"
+        + "; of recordings, they were estimated by Welch's method in 2 s segments" * bool(plan.recordings)
+    )
+    if not plan.study.analyses:
+        return
+    yield Sentence(
+        "Differences between groups, and partial correlations with a numeric target, were adjusted for site, "
+        "sex and a spline in log age, other than the target itself; groups were compared by overlap-weighted "
+        "regression at the ages and sites that both had"
+    )
+    yield Sentence(
+        f"Robust (HC2) t statistics were tested by {PERMUTATIONS} Freedman-Lane permutations within sites "
+        "and as many sign flips of the residuals, and the larger p is reported",
+        ["freedman1983", "winkler2014"],
+    )
+    yield Sentence(
+        "The maximum statistic held the family-wise error over all contrasts, bands, channels and "
+        "frequencies of an analysis's absolute and relative power"
+        + ", and separately over those of each channel's mean connectivity"
+        * ("describe_connectivity" in topics),
+        ["nichols2002"],
+    )
 
 
 def _evaluation(plan: Plan) -> Iterator[Sentence]:

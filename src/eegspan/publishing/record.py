@@ -32,10 +32,11 @@ def publication_record(
     for of, names, tables, figures in (
         ("analysis", plan.study.analyses, standard.ANALYSIS_TABLES, standard.ANALYSIS_FIGURES),
         ("norm", plan.study.norms, {}, standard.NORM_FIGURES),
+        ("dataset", plan.study.datasets, {}, {}),
     ):
         for name in names:
-            topics = outputs.topics_for(plan, of, name)
-            sections.append(_section(f"{of.title()} {name}", topics, tables, figures, name))
+            if (topics := outputs.topics_for(plan, of, name)) or figures:
+                sections.append(_section(f"{outputs.KINDS[of]} {name}", topics, tables, figures, name))
     return {
         "simulated": made["simulated"],
         "warnings": warnings,

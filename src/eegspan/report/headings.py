@@ -51,6 +51,7 @@ _HEADINGS = {
     "n_reference": "n, reference",
     "n_tested": "n, tested",
     "n_top": "n, top",
+    "p_peak": "p of peak",
     "p_welch": "p of means",
     "p_within": "p of r",
     "q_within": "q of r",

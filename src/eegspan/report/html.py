@@ -48,6 +48,7 @@ def write_report(results: Path, overview: Overview, qc_spectra: Spectra) -> list
     page = environment.get_template("report.html").render(
         study=overview,
         analyses=analyses,
+        datasets={name: [_topic(tables, topic) for topic in own] for name, own in overview.datasets.items()},
         norms=[_norm(tables, norm) for norm in overview.norms],
         quality=_quality(tables, qc_spectra),
     )

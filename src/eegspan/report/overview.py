@@ -55,3 +55,5 @@ class Overview:
     analyses: list[AnalysisOverview] = field(default_factory=list)
     norms: list[NormOverview] = field(default_factory=list)
     demographics: "TableLayout | None" = None
+    datasets: dict[str, list[TopicOverview]] = field(default_factory=dict)
+    """The topics of each data set that has any."""

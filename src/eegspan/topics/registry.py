@@ -1,5 +1,6 @@
 """Every topic, in the report's order."""
 
+from collections.abc import Iterable
 from importlib import import_module
 
 from eegspan.plan.study_plan import Plan
@@ -7,6 +8,7 @@ from eegspan.topics.topic import Topic
 
 # Each declares its ``TOPICS``.
 _FOLDERS = (
+    "describe",
     "norm_calibration",
     "norm_sites",
     "norm_groups",
@@ -37,8 +39,16 @@ TOPICS: dict[str, Topic] = {
 
 
 def topics_of(plan: Plan) -> list[tuple[Topic, str]]:
-    """Each topic that the study gets, with the name of its analysis or norm."""
-    names = {"analysis": list(plan.study.analyses), "norm": list(plan.study.norms)}
-    return [
-        (topic, name) for topic in TOPICS.values() for name in names[topic.of] if topic.applies(plan, name)
-    ]
+    """Each topic that the study gets, with the name of its analysis, norm or data set."""
+    return _applying(plan, TOPICS.values())
+
+
+def descriptive_topics(plan: Plan) -> list[tuple[Topic, str]]:
+    """Those of ``topics_of`` that need no fit. They are known before the cohort is."""
+    return _applying(plan, [topic for topic in TOPICS.values() if topic.descriptive])
+
+
+def _applying(plan: Plan, topics: Iterable[Topic]) -> list[tuple[Topic, str]]:
+    study = plan.study
+    names = {"analysis": list(study.analyses), "norm": list(study.norms), "dataset": list(study.datasets)}
+    return [(topic, name) for topic in topics for name in names[topic.of] if topic.applies(plan, name)]

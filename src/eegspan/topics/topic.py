@@ -1,4 +1,4 @@
-"""A further result of an analysis or a norm. One declaration gives it a rule and a part in the report."""
+"""A result of an analysis, norm or data set. Declaring it gives it a rule and a part in the report."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -21,7 +21,10 @@ class Topic:
     job
         The module whose ``run(plan, name, output)`` makes it. The Snakefile never imports that.
     applies
-        Whether the analysis or norm of that name gets it. Asked once the cohort is known.
+        Whether the analysis, norm or data set of that name gets it. Asked once the cohort is known.
+    descriptive
+        Whether it needs only the cohort and no fit, as any topic of a data set must. The one rule
+        ``describe`` makes all of these, and asks ``applies`` before the cohort is known.
     tables, figures
         Captions by suffix: ``gaps`` is written as ``tables/<analysis>_gaps.tsv``, with LaTeX and Markdown
         beside it, and is shown in the report.
@@ -34,7 +37,7 @@ class Topic:
     """
 
     name: str
-    of: Literal["analysis", "norm"]
+    of: Literal["analysis", "norm", "dataset"]
     title: str
     job: str
     applies: Callable[[Plan, str], bool]
@@ -44,6 +47,7 @@ class Topic:
     runs_networks: bool = False
     reads_derivatives: bool = False
     through_plan: tuple[str, ...] = ()
+    descriptive: bool = False
 
     @property
     def method(self) -> Method:

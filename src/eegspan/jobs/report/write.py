@@ -63,6 +63,7 @@ def _overview(plan: Plan, made: State, quality: list[State], warnings: list[str]
             for name, record in made["norms"].items()
         ],
         demographics=demographics_layout(demographics(plan)),
+        datasets={name: own for name in plan.study.datasets if (own := _topics(plan, "dataset", name))},
     )
 
 

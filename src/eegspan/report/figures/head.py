@@ -1,6 +1,6 @@
 """Values and edges on a head seen from above, with the nose up and the left ear on the left."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -8,6 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap
 from matplotlib.patches import Circle
+from matplotlib.path import Path
 from numpy.typing import ArrayLike, NDArray
 
 from eegspan.evaluation.scorers import defined_mean
@@ -19,6 +20,8 @@ from eegspan.montage import standard_name, standard_positions
 from eegspan.report.figures.canvas import BLUE, GREY, ORANGE
 
 _PIXELS = 96
+# With fewer channels, nothing can be said of the scalp between them.
+_FEWEST_FOR_MAP = 8
 _MOST_NAMED = 32
 # Seen from this point of the head frame (metres), Fpz, T7, Oz and T8 lie near the horizon.
 _CENTRE = np.array([0.0, 0.015, 0.04])
@@ -37,8 +40,7 @@ def draw_scalp(
     points, level = _flattened(channels), np.asarray(values, dtype=float)
     radius = _outline(axes, points)
     known = np.isfinite(level)
-    if known.sum() < 8:
-        # Too few to say anything of the scalp between them.
+    if known.sum() < _FEWEST_FOR_MAP:
         return axes.scatter(
             points[:, 0], points[:, 1], c=level, s=60, cmap=cmap, vmin=limits[0], vmax=limits[1], ec=GREY
         )
@@ -54,6 +56,41 @@ def draw_scalp(
     image.set_clip_path(Circle((0, 0), radius, transform=axes.transData))
     axes.scatter(points[known, 0], points[known, 1], s=2, color="black", linewidths=0)
     return image
+
+
+def draw_scalps(
+    axes: Axes,
+    channels: Sequence[str],
+    values: Floats,
+    colour: Callable[[Floats], Floats],
+    box: tuple[float, float, float, float],
+) -> Floats:
+    """A grid of heads that fills ``box`` (left, right, bottom, top), far quicker than an axes for each.
+
+    ``values`` are (rows, columns, channels), and ``colour`` turns (rows, columns, ...) into RGBA bytes.
+    Returns where each value lies, as (rows, columns, channels, 2).
+    """
+    (rows, columns, _), (left, right, _, top) = values.shape, box
+    points, side, gap = _flattened(channels), (right - left) / columns, _PIXELS // 8
+    radius, size = _radius(points), side / 2 * _PIXELS / (_PIXELS + 2 * gap)
+    centres = np.dstack(
+        np.meshgrid(left + side * (np.arange(columns) + 0.5), top - side * (np.arange(rows) + 0.5))
+    )
+    places, known = centres[:, :, None] + size / radius * points, np.isfinite(values).all(axis=(0, 1))
+    lines = [centre + size * line for centre in centres.reshape(-1, 2) for line in _head_lines()]
+    axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.6), autolim=False)
+    if known.sum() < _FEWEST_FOR_MAP:
+        axes.scatter(*places.reshape(-1, 2).T, c=colour(values).reshape(-1, 4) / 255, s=50, ec=GREY, lw=0.4)
+        return places
+    maps = _interpolated(points[known], values[..., known].reshape(rows * columns, -1).T, radius)[::-1]
+    maps = np.moveaxis(maps, -1, 0).reshape(rows, columns, _PIXELS, _PIXELS)
+    tiles = np.pad(colour(maps), [(0, 0), (0, 0), (gap, gap), (gap, gap), (0, 0)])
+    image = axes.imshow(tiled(tiles), extent=box, interpolation="none")
+    heads = Path.make_compound_path(*(Path.circle(centre, size) for centre in centres.reshape(-1, 2)))
+    image.set_clip_path(heads, axes.transData)
+    if len(channels) <= 2 * _MOST_NAMED:
+        axes.plot(*places[:, :, known].reshape(-1, 2).T, "k.", markersize=1.6, markeredgewidth=0)
+    return places
 
 
 def draw_edges(
@@ -89,17 +126,32 @@ def _flattened(channels: Sequence[str]) -> NDArray[np.float64]:
     return np.column_stack([distance * np.cos(direction), distance * np.sin(direction)])
 
 
-def _outline(axes: Axes, points: NDArray[np.float64]) -> float:
-    """Draw a head that holds every point, and return its radius."""
-    radius = 1.12 * max(1.0, float(np.hypot(*points.T).max()))
+def tiled(tiles: Floats) -> Floats:
+    """(rows, columns, y, x, RGBA) as one image."""
+    rows, columns, height, width, _ = tiles.shape
+    return tiles.swapaxes(1, 2).reshape(rows * height, columns * width, -1)
+
+
+def _radius(points: NDArray[np.float64]) -> float:
+    return 1.12 * max(1.0, float(np.hypot(*points.T).max()))
+
+
+def _head_lines() -> list[Floats]:
+    """The skull, the nose and the ears of a head of radius 1, each (points, 2)."""
     turn = np.linspace(0, 2 * np.pi, 121)
     ear = np.linspace(-np.pi / 2, np.pi / 2, 15)
-    for x, y in (
-        (np.cos(turn), np.sin(turn)),
-        (np.array([-0.14, 0, 0.14]), np.array([0.99, 1.13, 0.99])),
-        *((side * (0.985 + 0.09 * np.cos(ear)), 0.17 * np.sin(ear)) for side in (-1, 1)),
-    ):
-        axes.plot(radius * x, radius * y, color=GREY, linewidth=0.8)
+    return [
+        np.column_stack([np.cos(turn), np.sin(turn)]),
+        np.array([[-0.14, 0.99], [0, 1.13], [0.14, 0.99]]),
+        *(np.column_stack([side * (0.985 + 0.09 * np.cos(ear)), 0.17 * np.sin(ear)]) for side in (-1, 1)),
+    ]
+
+
+def _outline(axes: Axes, points: NDArray[np.float64]) -> float:
+    """Draw a head that holds every point, and return its radius."""
+    radius = _radius(points)
+    for line in _head_lines():
+        axes.plot(*(radius * line).T, color=GREY, linewidth=0.8)
     axes.set(xlim=(-1.12 * radius, 1.12 * radius), ylim=(-1.05 * radius, 1.16 * radius), aspect="equal")
     axes.set_axis_off()
     return radius
@@ -108,13 +160,15 @@ def _outline(axes: Axes, points: NDArray[np.float64]) -> float:
 def _interpolated(
     points: NDArray[np.float64], values: NDArray[np.float64], radius: float
 ) -> NDArray[np.float64]:
-    """(y, x) over the head's square: through every value, and never beyond the least and the greatest."""
+    """(y, x, ...) over the head's square: through all ``values`` (points, ...), and never beyond them."""
     from scipy.interpolate import RBFInterpolator
 
     steps = np.linspace(-radius, radius, _PIXELS)
     pixels = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
     surface = RBFInterpolator(points, values, kernel="linear")(pixels)
-    return np.asarray(np.clip(surface, values.min(), values.max())).reshape(_PIXELS, _PIXELS)
+    return np.asarray(np.clip(surface, values.min(axis=0), values.max(axis=0))).reshape(
+        _PIXELS, _PIXELS, *values.shape[1:]
+    )
 
 
 def rows_by_channel(values: Floats, name: str, axes: Labels) -> dict[str, Floats]:

@@ -1,0 +1,121 @@
+"""What a group or a number goes with in each feature, given age, sex and site."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy.special import stdtrit
+
+from eegspan.norms.group_difference import Contrast
+from eegspan.norms.inputs import Floats, Indices, Mask
+from eegspan.norms.overlap import FEWEST_ON_A_SIDE, Background, NotComparable, orthonormal
+
+_FEWEST_DEGREES_OF_FREEDOM = 2 * FEWEST_ON_A_SIDE
+# Of a number's variance within sites. With less left, the errors of the age curve would pass for its effect.
+_LEAST_BEYOND_AGE = 0.05
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Each is (features,). ``standardised`` is Hedges' g of a difference, and NaN of a correlation."""
+
+    effect: Floats
+    ci_low: Floats
+    ci_high: Floats
+    standardised: Floats
+
+
+class Effect:
+    """A weighted sum of the people at ``rows``, in which every covariate cancels.
+
+    ``nuisance`` is an orthonormal basis of the covariates, and ``basis`` adds what is tested. ``variances``
+    turn squared residuals into the sum's HC2 variance, which holds whatever each person's spread.
+    """
+
+    def __init__(self, background: Background, rows: Indices, tested: Floats, weights: Floats | None) -> None:
+        self.rows, self.site = rows, background.site[rows]
+        self.nuisance = _covariates(background, rows)
+        own = _beyond(self.nuisance, tested)
+        self.basis = np.column_stack([self.nuisance, own / np.linalg.norm(own)])
+        self.weights = self.basis[:, -1] if weights is None else weights
+        free = 1 - (self.basis**2).sum(axis=1)
+        self.variances = shares = np.where(free > 1e-9, self.weights**2 / free.clip(1e-9), 0)
+        # Bell and McCaffrey (2002).
+        square = shares**2 @ (2 * free - 1) + np.sum((self.basis.T * shares @ self.basis) ** 2)
+        self.freedom = float((shares @ free) ** 2 / square) if square > 0 else 0.0
+
+    def t(self, values: Floats) -> Floats:
+        """Of (rows, features). NaN for a feature that the covariates leave nothing of."""
+        left = _beyond(self.nuisance, values)
+        varies = np.linalg.norm(left, axis=0) > 1e-9 * np.linalg.norm(values, axis=0)
+        error = np.sqrt(self.variances @ _beyond(self.basis, left) ** 2)
+        return np.where(varies, self.weights @ left / error.clip(1e-150), np.nan)
+
+    def estimate(self, values: Floats) -> Estimate:
+        raise NotImplementedError
+
+
+class Difference(Effect):
+    """The ``member``s less the others among ``rows``, at the ages and sites that both have."""
+
+    def __init__(self, background: Background, member: Mask, rows: Indices) -> None:
+        self._contrast = contrast = Contrast(background, member, rows)
+        super().__init__(background, contrast.rows, contrast.member.astype(float), contrast.weights)
+
+    def estimate(self, values: Floats) -> Estimate:
+        contrast = self._contrast
+        difference, margin = self.weights @ values, contrast.margin(values)
+        g = difference / contrast.spread(values).clip(1e-150) * (1 - 3 / (4 * contrast.freedom[1, 0] - 1))
+        return Estimate(difference, difference - margin, difference + margin, g)
+
+
+class Correlation(Effect):
+    """Pearson's partial correlation with ``number`` among those of ``rows`` who have an age, if any has."""
+
+    def __init__(self, background: Background, number: Floats, rows: Indices) -> None:
+        if background.has_ages:
+            rows = rows[~np.isnan(background.age[rows])]
+        too_few = NotComparable("Not tested: too few people are alike in age, sex and site.")
+        if len(rows) <= _FEWEST_DEGREES_OF_FREEDOM:
+            raise too_few
+        number, blocks = number[rows] - number[rows].mean(), background.design(rows)
+        within, beyond_age, beyond_all = (
+            np.sum(_beyond(orthonormal(np.hstack([blocks[name] for name in names])), number) ** 2)
+            for names in (["site"], ["site", "age"], list(blocks))
+        )
+        if within <= 1e-9 * number @ number:
+            raise NotComparable("Not tested: the target does not vary within a site.")
+        if beyond_age < _LEAST_BEYOND_AGE * within:
+            raise NotComparable("Not tested: the target can hardly be told from age.")
+        if beyond_all < 1e-9 * within:
+            raise NotComparable("Not tested: the target cannot be told from the covariates.")
+        super().__init__(background, rows, number, None)
+        if len(rows) - self.basis.shape[1] < _FEWEST_DEGREES_OF_FREEDOM:
+            raise too_few
+
+    def estimate(self, values: Floats) -> Estimate:
+        """The interval is Fisher's, widened to the delta method's where spreads or tails call for that."""
+        x, y = self.basis[:, -1:], _beyond(self.nuisance, values)
+        y /= np.linalg.norm(y, axis=0).clip(1e-150)
+        r = (x[:, 0] @ y).clip(-1 + 1e-12, 1 - 1e-12)
+        influence = x * y - r / 2 * (x**2 + y**2)
+        free = (1 - (self.basis**2).sum(axis=1)).clip(1e-9)
+        robust = stdtrit(self.freedom, 0.975) * np.sqrt(1 / free @ influence**2) / (1 - r**2)
+        margin = np.maximum(robust, 1.96 / np.sqrt(len(x) - self.basis.shape[1] - 1))
+        z = np.arctanh(r)
+        return Estimate(r, np.tanh(z - margin), np.tanh(z + margin), np.full(len(r), np.nan))
+
+
+def background_of(covariates: Mapping[str, Any], n_people: int) -> Background:
+    """With age on a log scale, on which EEG changes more evenly, so that a spline of few knots fits it."""
+    age = np.array(covariates.get("age", [None] * n_people), dtype=float)
+    return Background.of({**covariates, "age": np.log1p(age.clip(0))}, n_people)
+
+
+def _covariates(background: Background, rows: Indices) -> Floats:
+    return orthonormal(np.hstack(list(background.design(rows).values())))
+
+
+def _beyond(basis: Floats, values: Floats) -> Floats:
+    return values - basis @ (basis.T @ values)

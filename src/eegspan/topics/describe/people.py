@@ -1,0 +1,141 @@
+"""Who is described, in which groups, and what is compared."""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from dataclasses import dataclass
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+
+from eegspan.evaluation.groups import COVARIATES
+from eegspan.norms.inputs import Floats, Indices, Mask
+from eegspan.norms.overlap import Background, NotComparable
+from eegspan.plan.analysis import AnalysisPlan
+from eegspan.plan.study_plan import Plan
+from eegspan.results.groups import groups_of
+from eegspan.topics.describe.effects import Correlation, Difference, Effect, background_of
+
+FEWEST_SHOWN = 3
+"""The mean of fewer people is nearly someone's own EEG."""
+_MOST_IN_PAIRS = 4
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Without an ``effect``, the ``note`` says why. ``n`` counts the people whom it rests on."""
+
+    label: str
+    is_correlation: bool
+    effect: Effect | None
+    n: int
+    note: str | None
+
+
+def candidates(plan: Plan, name: str) -> list[int]:
+    """The rows of a data set, or those of an analysis but for the classes that are only scored."""
+    if name not in plan.study.analyses:
+        return [row for row, visit in enumerate(plan.cohort.visits) if visit.dataset == name]
+    analysis = plan.analysis(name)
+    return analysis.included.training_rows if analysis.classes else analysis.included.rows
+
+
+class People:
+    """Each person's first visit among the candidates that are ``measured``. Indices are into ``rows``."""
+
+    def __init__(self, plan: Plan, name: str, measured: Collection[int]) -> None:
+        visits, wanted = plan.cohort.visits, candidates(plan, name)
+        self._plan, self._analysis = plan, plan.analysis(name) if name in plan.study.analyses else None
+        self.rows = sorted({visits[row].person: row for row in reversed(wanted) if row in measured}.values())
+        self.n_wanted = len({visits[row].person for row in wanted})
+        groups = dict(self._groups(self._analysis)) if self._analysis else {name: np.arange(len(self.rows))}
+        self.groups = {label: own for label, own in groups.items() if len(own) >= FEWEST_SHOWN}
+
+    def comparisons(self) -> list[Comparison]:
+        if not (analysis := self._analysis) or not self.groups:
+            return []
+        visits = [self._plan.cohort.visits[row] for row in self.rows]
+
+        def given(*tested: str) -> Background:
+            columns = [column for column in COVARIATES if column not in tested]
+            return background_of(
+                {own: [visit.values[own] for visit in visits] for own in columns}, len(visits)
+            )
+
+        if analysis.classes:
+            return list(self._of_classes(given(analysis.options.target)))
+        number, label = self._numbers(analysis), f"r with {analysis.options.target}"
+        (reference, trained), *others = self._by_role(analysis).items()
+        correlation = partial(Correlation, given(analysis.options.target), number, trained)
+        found, background = [attempt(label, True, correlation)], given()
+        for group, members in others:
+            if group in self.groups:
+                found.append(self._difference(f"{group} − {reference}", background, members, trained))
+        return found
+
+    def _groups(self, analysis: AnalysisPlan) -> Iterator[tuple[str, Indices]]:
+        if analysis.classes:
+            labels = np.array(analysis.targets_at(self.rows), dtype=object)
+            # The class that the study trains or norms on elsewhere comes first, and is the one subtracted.
+            study, target = self._plan.study, analysis.options.target
+            filters = [own.reference for own in study.norms.values()]
+            filters += [own.train_on for own in study.analyses.values()]
+            controls = {level.casefold() for own in filters for level in own.get(target, ())}
+            for name in sorted(analysis.classes, key=lambda name: name.casefold() not in controls):
+                yield name, np.flatnonzero(labels == name)
+            return
+        (reference, trained), *others = self._by_role(analysis).items()
+        name = f"{reference}, " * bool(others) + analysis.options.target
+        yield from (
+            (f"{name} {span}", trained[own]) for span, own in _thirds(self._numbers(analysis)[trained])
+        )
+        yield from others
+
+    def _numbers(self, analysis: AnalysisPlan) -> Floats:
+        return np.array(analysis.targets_at(self.rows), dtype=float)
+
+    def _by_role(self, analysis: AnalysisPlan) -> dict[str, Indices]:
+        """Those who are cross-validated, and then each group that ``train_on`` leaves to be only scored."""
+        train_on, roles = analysis.options.train_on, groups_of(analysis, self.rows)
+        names, trained = roles["group"].to_numpy(object), roles["reference"].to_numpy(bool)
+        if "participant_id" in train_on:
+            return {"listed": np.flatnonzero(trained), "not listed": np.flatnonzero(~trained)}
+        reference = groups_of(analysis, analysis.included.training_rows[:1])["group"][0]
+        others = sorted(set(names[~trained]) - {"only scored"})
+        return {reference: np.flatnonzero(trained)} | {own: np.flatnonzero(names == own) for own in others}
+
+    def _of_classes(self, background: Background) -> Iterator[Comparison]:
+        if len(self.groups) <= _MOST_IN_PAIRS:
+            for (first, reference), (second, members) in combinations(self.groups.items(), 2):
+                yield self._difference(f"{second} − {first}", background, members, reference)
+        else:
+            for name, members in self.groups.items():
+                yield self._difference(f"{name} − the rest", background, members, np.arange(len(self.rows)))
+
+    def _difference(
+        self, label: str, background: Background, members: Indices, others: Indices
+    ) -> Comparison:
+        member = np.isin(np.arange(len(self.rows)), members)
+        return attempt(label, False, partial(Difference, background, member, np.union1d(members, others)))
+
+
+def attempt(label: str, is_correlation: bool, make: Callable[[], Effect]) -> Comparison:
+    try:
+        effect = make()
+    except NotComparable as reason:
+        return Comparison(label, is_correlation, None, 0, str(reason))
+    return Comparison(label, is_correlation, effect, len(effect.rows), None)
+
+
+def _thirds(numbers: Floats) -> Sequence[tuple[str, Mask]]:
+    """Cut at round numbers. Ties may leave fewer than three parts."""
+    if not len(numbers):
+        return []
+    exact = np.quantile(numbers, [1 / 3, 2 / 3])
+    digits = 1 - int(np.floor(np.log10(np.ptp(exact) or np.ptp(numbers) or 1)))
+    low, high = exact.round(digits)
+    if low == high:
+        spans = {f"< {low:g}": numbers < low, f"= {low:g}": numbers == low, f"> {low:g}": numbers > low}
+    else:
+        middle = (low < numbers) & (numbers <= high)
+        spans = {f"≤ {low:g}": numbers <= low, f"{low:g} to {high:g}": middle, f"> {high:g}": numbers > high}
+    return list(spans.items())

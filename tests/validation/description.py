@@ -1,0 +1,74 @@
+"""The description's tests and intervals, on simulated maps."""
+
+from dataclasses import replace
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+
+from eegspan.evaluation.groups import COVARIATES
+from eegspan.topics.describe.effects import Correlation, Difference, background_of
+from eegspan.topics.describe.people import attempt
+from eegspan.topics.describe.tables import contrast_tests, group_means
+from validation.cohorts import N_FEATURES, draw_cohort, site_offsets
+from validation.measures import Event, below
+
+_CHANNELS = 3
+_UNKNOWN = 0.05
+
+
+def description(scenario, rng):
+    """Each of the cohort's features is a band with correlated channels. An effect is in the first only."""
+    people, x = draw_cohort(replace(scenario, effect=0.0, visits=1), rng, site_offsets(scenario, rng))
+    n, age, target = len(people), people["age"].to_numpy(), scenario.target
+    maps = np.repeat(x, _CHANNELS, axis=1) + rng.normal(0, 0.5, (n, N_FEATURES * _CHANNELS))
+    if "age" in scenario.sees:
+        # Like the alpha rhythm, which grows in childhood and fades in old age.
+        maps += (2 * np.tanh(age / 10) - (age / 70) ** 2)[:, None]
+    patient = (people["group"] != "control").to_numpy()
+    maps[patient] += np.sqrt(scenario.noisier_patients**2 - 1) * rng.normal(size=maps[patient].shape)
+    if scenario.effect:
+        maps[:, :_CHANNELS] += (
+            scenario.effect * (patient if target == "group" else people["trait"].to_numpy())[:, None]
+        )
+
+    known = {name: people[name].to_numpy(object) for name in COVARIATES if name in people and name != target}
+    for name in {"age", "sex"} & known.keys():
+        known[name] = np.where(np.arange(n) % round(1 / _UNKNOWN) == (name == "sex"), None, known[name])
+    features = pd.DataFrame({"planted": np.arange(maps.shape[1]) < _CHANNELS * bool(scenario.effect)}).assign(
+        unit="dB"
+    )
+    comparisons = list(_comparisons(people, target, background_of(known, n)))
+    tests = contrast_tests(features, maps, comparisons, int(rng.integers(2**32)))
+    null, kind = tests[~tests["planted"].astype(bool)], "difference" if target == "group" else "correlation"
+    yield below(f"power_tests: any p of a {kind}", null["p"])
+    missed = ((null["ci_low"] > 0) | (null["ci_high"] < 0)).mean()
+    yield Event(f"power_tests: interval of a {kind}", missed)
+    if scenario.effect:
+        yield below(f"power_tests: any p of a {kind}", tests["p"].drop(null.index), planted=True)
+    else:
+        yield from _known_truths(rng, n)
+
+
+def _comparisons(people, target, background):
+    if target != "group":
+        number, everyone = people[target].to_numpy(float), np.arange(len(people))
+        yield attempt(target, True, partial(Correlation, background, number, everyone))
+        return
+    for pair in combinations(sorted(set(people["group"])), 2):
+        member, rows = (people["group"] == pair[1]).to_numpy(), np.flatnonzero(people["group"].isin(pair))
+        yield attempt(str(pair), False, partial(Difference, background, member, rows))
+
+
+def _known_truths(rng, n):
+    """Mildly skewed values with a mean of 0, whose correlation with a skewed number is a half."""
+    number, noise = (rng.gamma(8, size=(2, n, N_FEATURES)) - 8) / np.sqrt(8)
+    values = 0.5 * number[:, :1] + np.sqrt(0.75) * noise
+    means = group_means(pd.DataFrame(index=range(N_FEATURES)), values, {"third": np.arange(n // 3)})
+    yield Event("power_means: interval", ((means["ci_low"] > 0) | (means["ci_high"] < 0)).mean())
+    background = background_of({"age": rng.uniform(5, 80, n), "site": rng.choice(list("ab"), n)}, n)
+    found = Correlation(background, number[:, 0], np.arange(n)).estimate(values)
+    yield Event(
+        "power_tests: interval of a true r of 0.5", np.mean((found.ci_low > 0.5) | (found.ci_high < 0.5))
+    )
