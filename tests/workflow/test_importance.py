@@ -28,15 +28,16 @@ from eegspan.topics.registry import TOPICS
 
 CHANNELS = ["Fz", "C3", "T7", "Pz", "O1"]
 TINY = """
-from torch import nn
+from torch import fft, nn
 
 class Net(nn.Module):
     def __init__(self, n_chans, n_times, n_outputs):
         super().__init__()
-        self.norm, self.head = nn.BatchNorm1d(n_chans), nn.Linear(n_chans, n_outputs)
+        self.head = nn.Sequential(nn.Flatten(), nn.Linear(8 * n_chans, n_outputs))
 
     def forward(self, x):
-        return self.head(self.norm((x.var(dim=-1) + 1e-3).log()))
+        power = nn.functional.adaptive_avg_pool1d(fft.rfft(x).abs() ** 2, 8)
+        return self.head(power / (power.mean(dim=(1, 2), keepdim=True) + 1e-6) - 1)
 """
 
 
@@ -73,7 +74,7 @@ def recorded(tmp_path_factory):
     folder, rng, everyone = tmp_path_factory.mktemp("planted"), np.random.default_rng(0), people(36)
     for participant, group in everyone.to_numpy():
         signal = rng.normal(size=(len(CHANNELS), 24 * 128))
-        signal[-1] += 2 * np.sin(2 * np.pi * 10 * np.arange(24 * 128) / 128) * (group == "patient")
+        signal[-1] += 0.6 * np.sin(2 * np.pi * 10 * np.arange(24 * 128) / 128) * (group == "patient")
         raw = mne.io.RawArray(1e-5 * rng.uniform(1, 2) * signal, mne.create_info(CHANNELS, 128, "eeg"))
         (home := folder / "data" / participant / "eeg").mkdir(parents=True)
         raw.export(home / f"{participant}_task-rest_eeg.edf")
@@ -192,8 +193,15 @@ def test_a_donor_who_is_only_louder_changes_nothing():
 
 @pytest.mark.parametrize(
     ("label", "band"),
-    [(8.0, "alpha"), (45.0, "gamma"), (0.5, "below 1 Hz"), ("12-13Hz", "alpha"), ("5.66Hz_by_1Hz", "theta")]
-    + [("mu_power", "mu"), ("exponent", None)],
+    [
+        (8.0, "alpha"),
+        (45.0, "gamma"),
+        (0.5, "below 1 Hz"),
+        ("12-13Hz", "alpha"),
+        ("5.66Hz_by_1Hz", "theta"),
+        ("mu_power", "mu"),
+        ("exponent", None),
+    ],
 )
 def test_labels_fall_into_bands(label, band):
     assert (band_of(label, {"mu": (8, 12)}) or [None])[0] == band

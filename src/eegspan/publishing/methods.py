@@ -25,6 +25,7 @@ from eegspan.report.layouts import FALSE_DISCOVERY_RATE
 from eegspan.study.datasets import CrossSpectraData
 from eegspan.study.specs import InputSpec, ModelSpec
 from eegspan.topics.describe.permutation import PERMUTATIONS
+from eegspan.topics.importance import explained_models
 from eegspan.topics.registry import TOPICS, descriptive_topics
 
 _MOST_VARIANTS = 4
@@ -196,6 +197,29 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
         yield Sentence(
             f"Models other than networks were tested against chance by {analysis.options.permutations:,} "
             "permutations of the classes"
+        )
+    yield from _explanations(plan, name)
+
+
+def _explanations(plan: Plan, name: str) -> Iterator[Sentence]:
+    if explained := explained_models(plan, name):
+        loss = "fall in held-out AUC" if plan.analysis(name).classes else "rise in held-out absolute error"
+        yield Sentence(
+            f"The importance of a band, region, channel or group of correlated features was the {loss} when "
+            "it was shuffled between participants of the same site, without refitting; its paired 95% "
+            "interval was not corrected for multiplicity",
+            ["breiman2001"],
+        )
+    if not all(
+        plan.models[name][model].is_network or plan.models[name][model].members for model in explained
+    ):
+        yield Sentence(
+            "Patterns were the features' correlations with a model's output, within sites", ["haufe2014"]
+        )
+    if plan.study.analyses[name].learning_curve:
+        yield Sentence(
+            "For a learning curve, every model was refitted on nested shares of each fold's training "
+            "participants, and scored on the same held-out participants"
         )
 
 

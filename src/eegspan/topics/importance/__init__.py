@@ -47,7 +47,7 @@ TOPICS = [
         },
         figures={
             "importance": "What each model loses when a part of the EEG is shuffled between participants, "
-            "with 95% intervals. On the scalp, a ring marks a channel whose interval lies above 0. "
+            "with 95% intervals. On the scalp, a white dot marks a channel whose interval lies above 0. "
             "Neighbouring channels stand in for each other, so trust the regions first. Of many models, the "
             "seven with the best scores are drawn.",
             "patterns": "Each feature's correlation, within sites, with a model's output. For a linear model "

@@ -1,10 +1,13 @@
 """Importance over frequency and on the scalp, and the models' patterns."""
 
 from collections.abc import Sequence
+from itertools import groupby
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from eegspan.features.base import Floats
@@ -20,14 +23,21 @@ from eegspan.report.figures.canvas import (
     legend_below,
     wrap,
 )
-from eegspan.report.figures.head import can_place, furthest_rows, rows_by_channel
-from eegspan.report.figures.heads import Head, draw_heads
+from eegspan.report.figures.head import can_place, draw_scalps, furthest_rows, rows_by_channel
 from eegspan.topics.importance.parts import band_of
 from eegspan.topics.importance.patterns import Pattern
 
 _LABELS = {"auc": "AUC lost", "mae": "MAE added"}
+_ROW_HEIGHT = 1.15  # in heads
 _MARKERS = "os^DvP*"
 _MOST_NAMED, _MOST_HEADS, _MOST_PATTERNS, _MOST_BARRED = 12, 6, 6, 2
+
+
+class _Head(NamedTuple):
+    title: str
+    channels: Sequence[str]
+    values: Floats
+    marked: Sequence[int] = ()
 
 
 def draw_importance(stem: Path, table: pd.DataFrame, best_first: Sequence[str], simulated: bool) -> None:
@@ -59,14 +69,19 @@ def draw_importance(stem: Path, table: pd.DataFrame, best_first: Sequence[str], 
             reach = np.nanmax(
                 [own["importance"].abs().max(), (own["ci_high"] - own["importance"]).median(), 1e-3]
             )
-            draw_heads(panel["heads"], [heads], reach, _LABELS[metric])
+            _heads(panel["heads"], [heads], reach, _LABELS[metric])
         legend_below(canvas, 4)
 
 
-def _importance_heads(rows: pd.DataFrame) -> list[Head]:
+def _importance_heads(rows: pd.DataFrame) -> list[_Head]:
     rows = rows[rows["name"].map({name: can_place([name]) for name in rows["name"].unique()})]
     return [
-        Head(wrap(model, 14), list(own["name"]), own["importance"].to_numpy(), (own["ci_low"] > 0).to_numpy())
+        _Head(
+            wrap(model, 14),
+            list(own["name"]),
+            own["importance"].to_numpy(),
+            np.flatnonzero(own["ci_low"] > 0).tolist(),
+        )
         for model, own in rows.groupby("model", sort=False)
         if can_place(list(own["name"]))
     ]
@@ -126,7 +141,7 @@ def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> N
                 (
                     title,
                     [
-                        Head(wrap(name, 14), channels, maps[name])
+                        _Head(wrap(name, 14), channels, maps[name])
                         for name in furthest_rows([maps], _MOST_HEADS)
                     ],
                 )
@@ -139,7 +154,7 @@ def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> N
         if grid:
             reach = max(0.3, *(np.nanmax(abs(head.values), initial=0) for _, row in grid for head in row))
             titles, heads = zip(*grid, strict=True)
-            draw_heads(panels.pop(0), heads, reach, "Correlation", titles)
+            _heads(panels.pop(0), heads, reach, "Correlation", titles)
         for axes, (title, pattern) in zip(panels, barred, strict=True):
             largest = np.argsort(-abs(pattern.values), kind="stable")[:_MOST_NAMED][::-1]
             names, values = pattern.features, pattern.values[largest]
@@ -165,6 +180,36 @@ def _maps(pattern: Pattern) -> dict[str, Floats]:
         # Only frequencies are pooled: two measures of one band may have opposite signs.
         pooled.setdefault((band_of(label, {}) or [label])[0], []).append(values)
     return {name: np.mean(values, axis=0) for name, values in pooled.items()}
+
+
+def _heads(
+    axes: Axes, grid: Sequence[Sequence[_Head]], reach: float, label: str, rows: Sequence[str] = ()
+) -> None:
+    """All in one axes, for speed, on one scale from -``reach`` to ``reach``. ``rows`` are their titles."""
+
+    def colour(values: Floats) -> Floats:
+        return np.asarray(colormaps["RdBu_r"](0.5 + values / (2 * reach), bytes=True))
+
+    for row, heads in enumerate(grid):
+        left, top = 0, -_ROW_HEIGHT * row
+        for channels, alike in groupby(heads, lambda head: head.channels):
+            own = list(alike)
+            values, box = np.array([[head.values for head in own]]), (left, left + len(own), top - 1, top)
+            for head, places in zip(own, draw_scalps(axes, channels, values, colour, box)[0], strict=True):
+                axes.text(left + 0.5, top, head.title, ha="center", va="bottom", size=7)
+                if head.marked:
+                    axes.plot(*places[head.marked].T, "o", color="white", ms=3.5, mec="black", mew=0.5)
+                left += 1
+        if rows:
+            axes.text(0, top - 0.5, rows[row], ha="right", va="center", weight="bold", size=7)
+    right = max(map(len, grid)) + 0.1
+    ramp = colour(np.linspace(reach, -reach, 64)[:, None])
+    axes.imshow(ramp, extent=(right, right + 0.07, -0.9, -0.1), interpolation="none")
+    for y, text in ((-0.1, f"{reach:.2g}"), (-0.5, "0"), (-0.9, f"−{reach:.2g}")):
+        axes.text(right + 0.1, y, text, va="center", size=7)
+    axes.text(right, 0, label, va="bottom", size=7)
+    axes.set(xlim=(-0.9 * bool(rows), right + 0.7), ylim=(top - 1, 0.25), aspect="equal")
+    axes.set_axis_off()
 
 
 def _say(stem: Path, message: str, simulated: bool) -> None:
