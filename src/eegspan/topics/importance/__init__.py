@@ -37,9 +37,10 @@ TOPICS = [
         tables={
             "importance": "How much held-out AUC is lost, or MAE added, when one band, region, channel or "
             "group of correlated features is shuffled between participants of the same site. Positive means "
-            "that the model needs it. Each 95% interval stands alone, and is not corrected for the number of "
-            "rows. Near 0 can also mean that something else stands in for it, as neighbouring channels do. "
-            "Set the analysis's `importance` to `full` to include networks, or to `none` to turn this off."
+            "that the model needs it. Near 0 can also mean that something else stands in for it, as "
+            "neighbouring channels do. On noise, fewer than 1 in 20 of the 95% intervals exclude 0, but they "
+            "are not corrected for the number of rows. Score is that of the n participants before shuffling. "
+            "The analysis's option “importance: full” adds networks, and “importance: none” turns this off."
         },
         long_tables={
             "importance_parts": "What was shuffled together under each name.",

@@ -10,6 +10,7 @@ import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from eegspan.features.bands import CANONICAL_BANDS
 from eegspan.features.base import Floats
 from eegspan.features.pairs import PairInput
 from eegspan.features.registry import ARRAY_INPUTS
@@ -90,6 +91,7 @@ def _importance_heads(rows: pd.DataFrame) -> list[_Head]:
 def _spectrum(axes: Axes, rows: pd.DataFrame, models: Sequence[str]) -> None:
     """A step across each band, with its interval. Frequency is on a log scale, so low bands have room."""
     low, high = np.array(list(rows["hertz"]), float).T
+    edges = [edge for edge in np.unique([low, high]) if 0 < edge < np.inf]
     low, high = np.where(low > 0, low, high / 2), np.where(np.isfinite(high), high, 1.3 * low)
     for at, model in enumerate(models):
         mine = (rows["model"] == model).to_numpy()
@@ -100,12 +102,14 @@ def _spectrum(axes: Axes, rows: pd.DataFrame, models: Sequence[str]) -> None:
             axes.vlines(x, own["ci_low"], own["ci_high"], color=PALETTE[at], linewidth=0.9)
             _mark(axes, x, own["importance"], at, model)
     axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)
-    edges = np.unique([low, high])
-    axes.set(xscale="log", xlabel="Frequency (Hz)", xlim=edges[[0, -1]])
+    axes.set(xscale="log", xlabel="Frequency (Hz)", xlim=(low.min(), high.max()))
     axes.set_xticks(edges, [f"{edge:.3g}" for edge in edges])
     axes.minorticks_off()
-    for name, centre in dict(zip(rows["name"], np.sqrt(low * high), strict=True)).items():
-        axes.text(centre, 1.02, wrap(name, 7), ha="center", va="bottom", transform=axes.get_xaxis_transform())
+    centres = dict(zip(rows["name"], np.sqrt(low * high), strict=True))
+    crowded = len(centres) > len(CANONICAL_BANDS)
+    for name, centre in centres.items():
+        style = {"rotation": 45, "size": 7, "rotation_mode": "anchor"} if crowded else {"ha": "center"}
+        axes.text(centre, 1.02, wrap(name, 12, 1), transform=axes.get_xaxis_transform(), **style)
 
 
 def _ranking(axes: Axes, rows: pd.DataFrame, models: Sequence[str]) -> None:
