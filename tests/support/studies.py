@@ -1,10 +1,8 @@
 """Running studies in tests: through Snakemake, or job by job in this process, which is many times faster."""
 
 import json
-import os
 import re
 import shutil
-import subprocess
 import sys
 from contextlib import chdir
 from importlib import import_module
@@ -12,7 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import yaml
-from support.forked import run_snakemake
+from support.forked import run_python, run_snakemake
 
 from eegspan.outputs.keys import catalogue_key, summary_key
 from eegspan.plan.steps import Steps
@@ -106,10 +104,9 @@ def run_jobs(folder, config, report=False, final=False):
 
 def run_jobs_with_source(folder, config, checkout, report=False):
     """``run_jobs`` in a process of its own, on the source of another checkout."""
-    code = "import json, sys; from support.studies import run_jobs; run_jobs('.', *json.loads(sys.argv[1]))"
-    path = os.pathsep.join([str(checkout / "src"), str(CHECKOUT / "tests")])
-    command = [sys.executable, "-c", code, json.dumps([config, report])]
-    subprocess.run(command, cwd=folder, env={**os.environ, "PYTHONPATH": path}, check=True)
+    code = f"from support.studies import run_jobs; run_jobs('.', {config!r}, {report})"
+    failed, output = run_python(code, folder, [checkout / "src", CHECKOUT / "tests"])
+    assert not failed, output[-4000:]
     return folder / config["results"]
 
 

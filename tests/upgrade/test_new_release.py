@@ -1,15 +1,13 @@
 """A later release redoes only what uses a method whose numbers it changes."""
 
-import os
 import re
 import shutil
-import subprocess
-import sys
 from contextlib import chdir
 from unittest.mock import patch
 
 import pytest
 from support.cohorts import simulate_bids, write_feature_table
+from support.forked import run_python
 from support.studies import (
     CHECKOUT,
     announced_fits,
@@ -59,10 +57,7 @@ class Release:
             f"measured = {{name: measure(name) for name in {MEASURED}}};"
             f"print(*write_record(measured, {why!r}, path=Path({self.golden!r})), sep='\\n')"
         )
-        path = os.pathsep.join([str(self.package.parent), str(CHECKOUT / "tests")])
-        environment = {**os.environ, "PYTHONPATH": path}
-        done = subprocess.run([sys.executable, "-c", code], env=environment, capture_output=True, text=True)
-        return done.stdout + done.stderr
+        return run_python(code, self.folder, [self.package.parent, CHECKOUT / "tests"])[1]
 
     def dry_run(self):
         return snakemake(self.folder, "-n", checkout=self.checkout)
