@@ -10,7 +10,7 @@ COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib
 # Every job is a new process, and would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run test pytest lint format validate benchmark identities test-gpu test-slurm
+.PHONY: install run test pytest lint format docs validate benchmark identities test-gpu test-slurm
 
 install: .venv/installed
 
@@ -42,6 +42,10 @@ test: .venv/installed-dev
 pytest: .venv/installed-dev
 	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
 
+# The manual as a site, in build/docs. A broken link, or a page that the README does not list, fails it.
+docs: .venv/installed-dev
+	$(BIN)/python docs/site/build.py
+
 # The error rate of every p, q, interval and verdict. It rewrites the table in docs/validation.md.
 validate: .venv/installed-dev
 	$(ONE_THREAD) PYTHONPATH=tests $(BIN)/python -m validation
@@ -51,7 +55,7 @@ validate: .venv/installed-dev
 benchmark: .venv/installed
 	$(ONE_THREAD) $(BIN)/python benchmarks/cohorts.py $(if $(PART),--part "$(PART)") --cores $(CORES)
 
-# After a change to the source: records which methods still give the same numbers. See docs/architecture.md.
+# After a change to the source: records which methods still give the same numbers. See CONTRIBUTING.md.
 identities: .venv/installed-dev
 	$(ONE_THREAD) PYTHONPATH=tests $(BIN)/python -m golden --why "$$WHY" --renew $(RENEW) --keep $(KEEP)
 

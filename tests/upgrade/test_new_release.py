@@ -129,7 +129,7 @@ def test_a_changed_threshold_that_no_case_reaches_is_not_recorded_in_silence(rel
 
 
 def test_the_manuals_new_input_model_and_topic_work_and_refit_nothing(release):
-    manual = (CHECKOUT / "docs" / "architecture.md").read_text()
+    manual = (CHECKOUT / "CONTRIBUTING.md").read_text()
     for name, code in re.findall(r"```python\n# src/eegspan/(\S+)\n(.*?)```", manual, re.DOTALL):
         (release.package / name).parent.mkdir(exist_ok=True)
         (release.package / name).write_text(code)
