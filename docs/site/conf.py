@@ -9,7 +9,6 @@ release = eegspan.__version__
 extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 6  # the same anchors as on GitHub
-smartquotes = False  # it would turn the -- of a flag into a dash
 highlight_language = "none"
 toc_object_entries = False
 
@@ -18,6 +17,7 @@ autodoc_member_order = "bysource"
 autodoc_typehints = "none"  # the docstrings give shapes and units instead
 napoleon_google_docstring = False
 napoleon_use_ivar = True
+strip_signature_backslash = True  # or an attribute such as sites_ loses its underscore
 napoleon_use_rtype = False
 suppress_warnings = ["ref.footnote"]  # a docstring may list a paper without citing it in the text
 
