@@ -10,7 +10,7 @@ COMPILE := $(BIN)/python -W ignore -m compileall -qq -j 0 -x '/tests/' .venv/lib
 # Every job is a new process, and would compile the package again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: install run test pytest lint format docs validate benchmark identities test-gpu test-slurm
+.PHONY: install run test browser pytest lint format docs validate benchmark identities test-gpu test-slurm
 
 install: .venv/installed
 
@@ -36,11 +36,19 @@ lint: .venv/installed-dev
 	$(BIN)/snakefmt --check Snakefile rules workflow/Snakefile
 	$(BIN)/mypy
 
-test: .venv/installed-dev
-	$(MAKE) --no-print-directory --jobs 2 lint pytest
+test:
+	$(MAKE) --no-print-directory --jobs 2 .venv/installed-dev browser
+	$(MAKE) --no-print-directory --jobs 2 pytest lint docs
+
+# The report is tested in Chromium. Only root can install it, and without it those tests skip.
+browser:
+	@(command -v chromium || command -v chromium-browser || command -v google-chrome) > /dev/null \
+		|| [ "$$(id -u)" != 0 ] \
+		|| (apt-get update -qq && apt-get install -y -qq --no-install-recommends chromium) > /dev/null \
+		|| echo "Chromium could not be installed, so the tests in a browser will skip."
 
 pytest: .venv/installed-dev
-	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile
+	$(BIN)/pytest --numprocesses logical --maxprocesses 4 --dist loadfile --no-loadscope-reorder -r fEs
 
 # The manual as a site, in build/docs. A broken link, or a page that the README does not list, fails it.
 docs: .venv/installed-dev

@@ -90,7 +90,8 @@ def write_record(measured, why="", renew=(), keep=(), path=GOLDEN):
         golden[name] = {**values, "identity": entry["identity"]}
     if questions:
         raise SystemExit("\n".join([*questions, "Nothing was recorded. See CONTRIBUTING.md."]))
-    known = {bytes_digest(file): code_digest(file) for file in all_files()}
+    known = read_record()["code_by_bytes"]
+    known = {bytes_digest(file): known.get(bytes_digest(file)) or code_digest(file) for file in all_files()}
     _write(RECORD, {"methods": methods, "code_by_bytes": dict(sorted(known.items()))})
     _write(path, {name: golden[name] for name in methods})
     return lines

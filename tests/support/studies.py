@@ -4,9 +4,10 @@ import json
 import re
 import shutil
 import sys
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from importlib import import_module
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import yaml
@@ -76,7 +77,9 @@ def run_jobs(folder, config, report=False, final=False):
                 job, function = ("fit", "run_final") if rule == "final_fit" else (rule, "run")
                 do(job, plan, *step.arguments, marker=step.marker, step=function)
 
-    with chdir(folder):
+    # Embedding TrueType takes half of a figure's time. The runs through Snakemake do embed it.
+    quick_fonts = patch.dict("eegspan.report.figures.canvas._STYLE", {"pdf.fonttype": 3})
+    with chdir(folder), quick_fonts if report else nullcontext():
         plan = Plan(json.loads(json.dumps(config, default=str)))
         for name, key in plan.simulations.items():
             do("simulate", plan, name, marker=plan.layout.simulation(name).marker(key))
