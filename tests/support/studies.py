@@ -1,18 +1,17 @@
 """Running studies in tests: through Snakemake, or job by job in this process, which is many times faster."""
 
 import json
-import os
 import re
 import shutil
-import subprocess
 import sys
-from contextlib import chdir
+from contextlib import chdir, nullcontext
 from importlib import import_module
 from pathlib import Path
+from unittest.mock import patch
 
 import pandas as pd
 import yaml
-from support.forked import run_snakemake
+from support.forked import run_python, run_snakemake
 
 from eegspan.outputs.keys import catalogue_key, summary_key
 from eegspan.plan.steps import Steps
@@ -78,7 +77,9 @@ def run_jobs(folder, config, report=False, final=False):
                 job, function = ("fit", "run_final") if rule == "final_fit" else (rule, "run")
                 do(job, plan, *step.arguments, marker=step.marker, step=function)
 
-    with chdir(folder):
+    # Embedding TrueType takes half of a figure's time. The runs through Snakemake do embed it.
+    quick_fonts = patch.dict("eegspan.report.figures.canvas._STYLE", {"pdf.fonttype": 3})
+    with chdir(folder), quick_fonts if report else nullcontext():
         plan = Plan(json.loads(json.dumps(config, default=str)))
         for name, key in plan.simulations.items():
             do("simulate", plan, name, marker=plan.layout.simulation(name).marker(key))
@@ -106,10 +107,9 @@ def run_jobs(folder, config, report=False, final=False):
 
 def run_jobs_with_source(folder, config, checkout, report=False):
     """``run_jobs`` in a process of its own, on the source of another checkout."""
-    code = "import json, sys; from support.studies import run_jobs; run_jobs('.', *json.loads(sys.argv[1]))"
-    path = os.pathsep.join([str(checkout / "src"), str(CHECKOUT / "tests")])
-    command = [sys.executable, "-c", code, json.dumps([config, report])]
-    subprocess.run(command, cwd=folder, env={**os.environ, "PYTHONPATH": path}, check=True)
+    code = f"from support.studies import run_jobs; run_jobs('.', {config!r}, {report})"
+    failed, output = run_python(code, folder, [checkout / "src", CHECKOUT / "tests"])
+    assert not failed, output[-4000:]
     return folder / config["results"]
 
 
