@@ -39,8 +39,8 @@ class Effect:
         own = _beyond(self.nuisance, tested)
         self.basis = np.column_stack([self.nuisance, own / np.linalg.norm(own)])
         self.weights = self.basis[:, -1] if weights is None else weights
-        free = 1 - (self.basis**2).sum(axis=1)
-        self.variances = shares = np.where(free > 1e-9, self.weights**2 / free.clip(1e-9), 0)
+        self._free = free = (1 - (self.basis**2).sum(axis=1)).clip(1e-9)
+        self.variances = shares = np.where(free > 1e-9, self.weights**2 / free, 0)
         # Bell and McCaffrey (2002).
         square = shares**2 @ (2 * free - 1) + np.sum((self.basis.T * shares @ self.basis) ** 2)
         self.freedom = float((shares @ free) ** 2 / square) if square > 0 else 0.0
@@ -65,7 +65,10 @@ class Difference(Effect):
 
     def estimate(self, values: Floats) -> Estimate:
         contrast = self._contrast
-        difference, margin = self.weights @ values, contrast.margin(values)
+        # HC3, since HC2's interval is too narrow for a small group with a large spread.
+        error = np.sqrt(self.variances / self._free @ contrast.residuals(values) ** 2)
+        margin = np.maximum(contrast.margin(values), stdtrit(self.freedom, 0.975) * error)
+        difference = self.weights @ values
         g = difference / contrast.spread(values).clip(1e-150) * (1 - 3 / (4 * contrast.freedom[1, 0] - 1))
         return Estimate(difference, difference - margin, difference + margin, g)
 
@@ -100,8 +103,7 @@ class Correlation(Effect):
         y /= np.linalg.norm(y, axis=0).clip(1e-150)
         r = (x[:, 0] @ y).clip(-1 + 1e-12, 1 - 1e-12)
         influence = x * y - r / 2 * (x**2 + y**2)
-        free = (1 - (self.basis**2).sum(axis=1)).clip(1e-9)
-        robust = stdtrit(self.freedom, 0.975) * np.sqrt(1 / free @ influence**2) / (1 - r**2)
+        robust = stdtrit(self.freedom, 0.975) * np.sqrt(1 / self._free @ influence**2) / (1 - r**2)
         margin = np.maximum(robust, 1.96 / np.sqrt(len(x) - self.basis.shape[1] - 1))
         z = np.arctanh(r)
         return Estimate(r, np.tanh(z - margin), np.tanh(z + margin), np.full(len(r), np.nan))
