@@ -22,6 +22,8 @@ from eegspan.report.figures.canvas import BLUE, GREY, ORANGE
 _PIXELS = 96
 # With fewer channels, nothing can be said of the scalp between them.
 _FEWEST_FOR_MAP = 8
+# From the nearest electrode, in right angles: about the spacing of the 10-20 system.
+_FURTHEST_COLOURED = 0.55
 _MOST_NAMED = 32
 # Seen from this point of the head frame (metres), Fpz, T7, Oz and T8 lie near the horizon.
 _CENTRE = np.array([0.0, 0.015, 0.04])
@@ -84,7 +86,10 @@ def draw_scalps(
         return places
     maps = _interpolated(points[known], values[..., known].reshape(rows * columns, -1).T, radius)[::-1]
     maps = np.moveaxis(maps, -1, 0).reshape(rows, columns, _PIXELS, _PIXELS)
-    tiles = np.pad(colour(maps), [(0, 0), (0, 0), (gap, gap), (gap, gap), (0, 0)])
+    tiles = colour(maps)
+    reach = np.linalg.norm(_pixels(radius)[:, None] - points[known], axis=2).min(axis=1)
+    tiles[:, :, reach.reshape(_PIXELS, _PIXELS)[::-1] > _FURTHEST_COLOURED] = 255
+    tiles = np.pad(tiles, [(0, 0), (0, 0), (gap, gap), (gap, gap), (0, 0)])
     image = axes.imshow(tiled(tiles), extent=box, interpolation="none")
     heads = Path.make_compound_path(*(Path.circle(centre, size) for centre in centres.reshape(-1, 2)))
     image.set_clip_path(heads, axes.transData)
@@ -157,15 +162,18 @@ def _outline(axes: Axes, points: NDArray[np.float64]) -> float:
     return radius
 
 
+def _pixels(radius: float) -> Floats:
+    steps = np.linspace(-radius, radius, _PIXELS)
+    return np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
+
+
 def _interpolated(
     points: NDArray[np.float64], values: NDArray[np.float64], radius: float
 ) -> NDArray[np.float64]:
     """(y, x, ...) over the head's square: through all ``values`` (points, ...), and never beyond them."""
     from scipy.interpolate import RBFInterpolator
 
-    steps = np.linspace(-radius, radius, _PIXELS)
-    pixels = np.stack(np.meshgrid(steps, steps), axis=-1).reshape(-1, 2)
-    surface = RBFInterpolator(points, values, kernel="linear")(pixels)
+    surface = RBFInterpolator(points, values, kernel="linear")(_pixels(radius))
     return np.asarray(np.clip(surface, values.min(axis=0), values.max(axis=0))).reshape(
         _PIXELS, _PIXELS, *values.shape[1:]
     )

@@ -110,7 +110,7 @@ def _draw_curves(axes: Axes, curves: Mapping[str, pd.DataFrame], column: str) ->
     axes.margins(x=0, y=0.05 + 0.03 * len(curves) * (column != "mean"))
     axes.set_xlabel("Frequency (Hz)")
     handles = [line for line in axes.lines if line.get_color() != GREY]
-    names = [label.replace("\n", ", ").replace(" , ", " ") for label in curves]
+    names = [label.replace("\nn = ", ", n = ").replace("\n", " ") for label in curves]
     axes.legend(handles, names, loc="lower left", bbox_to_anchor=(0, 1), fontsize=7, borderaxespad=0.2)
 
 
@@ -207,7 +207,7 @@ def _draw_sheet(
     ):
         notes = [
             *notes,
-            f"{len(blocks[0].channels) - len(placed)} channels have no position, and are in the tables.",
+            f"{len(placed)} of the {len(blocks[0].channels)} channels have a position; the tables have all.",
         ]
     top = -0.15 * labels.simulated
     width = WIDTH if notes else max(WIDTH / 2 + 0.6, _MARGIN + n_bands * side + 0.05)

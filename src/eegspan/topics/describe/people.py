@@ -48,6 +48,7 @@ class People:
         self.rows = sorted({visits[row].person: row for row in reversed(wanted) if row in measured}.values())
         self.n_wanted = len({visits[row].person for row in wanted})
         groups = dict(self._groups(self._analysis)) if self._analysis else {name: np.arange(len(self.rows))}
+        self._all_groups = groups
         self.groups = {label: own for label, own in groups.items() if len(own) >= FEWEST_SHOWN}
 
     def comparisons(self) -> list[Comparison]:
@@ -68,8 +69,7 @@ class People:
         correlation = partial(Correlation, given(analysis.options.target), number, trained)
         found, background = [attempt(label, True, correlation)], given()
         for group, members in others:
-            if group in self.groups:
-                found.append(self._difference(f"{group} − {reference}", background, members, trained))
+            found.append(self._difference(f"{group} − {reference}", background, members, trained))
         return found
 
     def _groups(self, analysis: AnalysisPlan) -> Iterator[tuple[str, Indices]]:
@@ -104,11 +104,11 @@ class People:
         return {reference: np.flatnonzero(trained)} | {own: np.flatnonzero(names == own) for own in others}
 
     def _of_classes(self, background: Background) -> Iterator[Comparison]:
-        if len(self.groups) <= _MOST_IN_PAIRS:
-            for (first, reference), (second, members) in combinations(self.groups.items(), 2):
+        if len(self._all_groups) <= _MOST_IN_PAIRS:
+            for (first, reference), (second, members) in combinations(self._all_groups.items(), 2):
                 yield self._difference(f"{second} − {first}", background, members, reference)
         else:
-            for name, members in self.groups.items():
+            for name, members in self._all_groups.items():
                 yield self._difference(f"{name} − the rest", background, members, np.arange(len(self.rows)))
 
     def _difference(
@@ -130,7 +130,7 @@ def _thirds(numbers: Floats) -> Sequence[tuple[str, Mask]]:
     """Cut at round numbers. Ties may leave fewer than three parts."""
     if not len(numbers):
         return []
-    exact = np.quantile(numbers, [1 / 3, 2 / 3])
+    exact = np.quantile(numbers, [1 / 3, 2 / 3], method="lower")
     digits = 1 - int(np.floor(np.log10(np.ptp(exact) or np.ptp(numbers) or 1)))
     low, high = exact.round(digits)
     if low == high:
