@@ -74,9 +74,9 @@ _SITE = {"tied": ("site",), "sees": ("site",)}
 SCENARIOS = [
     _scenario("importance, classes", "simulated", 60, "group"),
     _scenario("importance, skewed trait", "simulated", 60, "trait", {"models": ["krr"]}),
-    _scenario("importance, age tied to site", "simulated", 120, "age", **_SITE),
+    _scenario("importance, age tied to site", "simulated", 800, "age", cohorts=20, **_SITE),
     _scenario("importance, classes tied to site", "simulated", 120, "group", **_SITE),
     _scenario("importance, by site", "multisite", 120, "age", {"cv": {"by": "site"}}, cohorts=30, **_SITE),
-    _scenario("planted rhythm", "simulated", 100, "group", cohorts=20, effect=0.4),
+    _scenario("planted rhythm", "simulated", 100, "group", cohorts=20, effect=0.25),
     _scenario("learning curve", "simulated", 60, "group", {"cv": {"folds": 2}}, learning_curve, cohorts=30),
 ]

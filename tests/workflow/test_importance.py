@@ -216,7 +216,9 @@ def test_the_loss_of_auc_is_scikit_learns_and_its_variance_the_jackknifes():
     rng, true = np.random.default_rng(0), np.repeat([0, 1, 2], [50, 30, 20])
     shares = np.exp(rng.normal(size=(2, 100, 3)) + np.multiply.outer([1.5, 0.5], np.eye(3)[true]))
     shares /= shares.sum(axis=-1, keepdims=True)
-    rows = pd.DataFrame({"repeat": 0, "fold": 0, "person": range(100), "weight": 1.0, "true": true})
+    rows = pd.DataFrame(
+        {"repeat": 0, "fold": 0, "block": 0, "person": range(100), "weight": 1.0, "true": true}
+    )
     [found] = losses(rows, shares, 100, by_site=False).itertuples()
     intact, shuffled = (roc_auc_score(true, own, multi_class="ovr") for own in shares)
     assert (found.score, found.importance) == pytest.approx((intact, intact - shuffled))

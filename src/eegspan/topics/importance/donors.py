@@ -31,6 +31,11 @@ def block_of(analysis: AnalysisPlan, row: int) -> Hashable:
     return site, analysis.splits.level(visit) if options.cv.by or options.cv.within else None
 
 
+def block_numbers(analysis: AnalysisPlan, rows: Sequence[int]) -> np.ndarray:
+    numbers: dict[Hashable, int] = {}
+    return np.array([numbers.setdefault(block_of(analysis, row), len(numbers)) for row in rows])
+
+
 def held_out_rows(analysis: AnalysisPlan, split: Split) -> list[int]:
     return sorted(set(analysis.to_predict(*split)).intersection(analysis.included.training_rows))
 

@@ -63,7 +63,7 @@ def draw_importance(stem: Path, table: pd.DataFrame, best_first: Sequence[str], 
             panel["band"].set_ylabel(_LABELS[metric])
         for by in listed:
             _ranking(panel[by], rows[by], models)
-            panel[by].set(xlabel=_LABELS[metric], title=f"{by.capitalize()}s")
+            panel[by].set_xlabel(f"{_LABELS[metric]}, by {by}")
         if heads:
             # Noise must look pale, so the scale reaches as far as a typical interval does.
             own = rows["channel"]
@@ -151,7 +151,12 @@ def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> N
                 )
             )
         else:
-            barred.append((title.replace("\n", " "), pattern))
+            barred.append(
+                (
+                    wrap(f"{pattern.model} for {pattern.label}" if pattern.label else pattern.model, 50, 1),
+                    pattern,
+                )
+            )
     heights = [0.3 + 1.15 * len(grid)] * bool(grid) + [1.9] * len(barred := barred[:_MOST_BARRED])
     with figure(stem, WIDTH, sum(heights) + 0.2, simulated) as canvas:
         panels = list(canvas.subplots(len(heights), squeeze=False, height_ratios=heights)[:, 0])
@@ -164,7 +169,7 @@ def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> N
             names, values = pattern.features, pattern.values[largest]
             axes.hlines(range(len(values)), 0, values, np.where(values > 0, ORANGE, BLUE), linewidth=5)
             axes.set_yticks(range(len(values)), [wrap(names[at], 40, 1) for at in largest], size=7)
-            axes.set(title=title, xlim=(-1, 1), xlabel="Correlation with the output")
+            axes.set(xlim=(-1, 1), xlabel=f"Correlation with the output of {title}")
 
 
 def _maps(pattern: Pattern) -> dict[str, Floats]:
@@ -205,7 +210,7 @@ def _heads(
                     axes.plot(*places[head.marked].T, "o", color="white", ms=3.5, mec="black", mew=0.5)
                 left += 1
         if rows:
-            axes.text(0, top - 0.5, rows[row], ha="right", va="center", weight="bold", size=7)
+            axes.text(0, top - 0.5, rows[row], ha="right", va="center", size=7)
     right = max(map(len, grid)) + 0.1
     ramp = colour(np.linspace(reach, -reach, 64)[:, None])
     axes.imshow(ramp, extent=(right, right + 0.07, -0.9, -0.1), interpolation="none")

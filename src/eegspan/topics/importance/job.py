@@ -10,7 +10,7 @@ from eegspan.models.balancing import balanced
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.study_plan import Plan
 from eegspan.topics.importance import explained_models
-from eegspan.topics.importance.donors import block_of
+from eegspan.topics.importance.donors import block_numbers, block_of
 from eegspan.topics.importance.figures import draw_importance, draw_patterns
 from eegspan.topics.importance.losses import losses
 from eegspan.topics.importance.parts import Part
@@ -83,11 +83,12 @@ def _losses(analysis: AnalysisPlan, model: str, found: State) -> pd.DataFrame:
     _, fold, shuffle, own = cases.T
     true = analysis.targets_at(own)
     person = pd.factorize(pd.Series([analysis.cohort.visits[row].person for row in own]))[0]
-    rows = pd.DataFrame({"repeat": shuffle, "fold": fold, "person": person})
+    rows = pd.DataFrame(
+        {"repeat": shuffle, "fold": fold, "block": block_numbers(analysis, own), "person": person}
+    )
     rows["weight"] = 1 / rows.groupby(["repeat", "person"])["fold"].transform("size")
     rows["true"] = np.searchsorted(classes, true) if classes else np.array(true, float)
     for split, inside in by_split(cases) if analysis.balances else ():
         counts = analysis.class_counts(analysis.fit(model, *split).train)
         outputs[:, inside] = balanced(outputs[:, inside], [counts.get(f"p_{name}", 1) for name in classes])
-    # Rounded, so that a model which ignores a part ties with itself.
-    return losses(rows, outputs.round(12) if classes else outputs, analysis.n_people, analysis.by_site)
+    return losses(rows, outputs, analysis.n_people, analysis.by_site)

@@ -10,30 +10,40 @@ from eegspan.features.base import Floats
 def losses(rows: pd.DataFrame, outputs: Floats, n_people: int, by_site: bool) -> pd.DataFrame:
     """``importance ci_low ci_high metric score n`` for each but the first of (versions, rows, outputs).
 
-    ``rows`` has ``repeat fold person weight true``, and a class in ``true`` is its column of ``outputs``.
+    ``rows`` has ``repeat fold block person weight true``. A class in ``true`` is its column of ``outputs``.
     """
-    true, weight, classify = rows["true"].to_numpy(), rows["weight"].to_numpy(), outputs.shape[-1] > 1
+    classify = outputs.shape[-1] > 1
     # A column of probabilities is what tells the test that these are classes.
-    test = PairedTest(rows.assign(p_=0.0) if classify else rows, n_people, by_site)
-    if classify:
-        scores = np.empty(outputs.shape[:2])
-        for own in rows.groupby("repeat").indices.values():
-            scores[:, own] = auc_shares(outputs[:, own], true[own], weight[own])
-        excess = np.zeros(len(outputs))
-    else:
-        scores = -abs(outputs[..., 0] - true)
-        level = np.average(outputs[..., 0], axis=1, weights=weight)[:, None]
-        excess = np.maximum(np.average(-scores - abs(level - true), axis=1, weights=weight), 0)
+    test, scores = (
+        PairedTest(rows.assign(p_=0.0) if classify else rows, n_people, by_site),
+        _scores(rows, outputs),
+    )
     table = pd.DataFrame([test(RowScores(scores[0]), RowScores(own)) for own in scores[1:]])
     table = table.reindex(columns=["difference", "ci_low", "ci_high"]).rename(
         columns={"difference": "importance"}
     )
-    # Shuffling correlated features scatters even a useless model's predictions, which raises its MAE. So
-    # whatever error goes beyond a constant's is no evidence.
+    # Shuffling correlated features scatters the predictions even of a model that knows only the site. So
+    # what is lost beyond giving everyone their site's mean prediction is no evidence.
+    levels = np.empty_like(outputs)
+    for own in rows.groupby("block").indices.values():
+        levels[:, own] = np.average(outputs[:, own], 1, rows["weight"].to_numpy()[own], keepdims=True)
+    excess = np.maximum([test.mean(own) for own in _scores(rows, levels) - scores], 0)
     table["ci_low"] -= np.maximum(excess[1:] - excess[0], 0)
     table["ci_high"] += np.maximum(excess[0] - excess[1:], 0)
     metric, score = "auc" if classify else "mae", abs(test.mean(scores[0]))
     return table.assign(metric=metric, score=score, n=rows["person"].nunique())
+
+
+def _scores(rows: pd.DataFrame, outputs: Floats) -> Floats:
+    """(versions, rows): each row's part in the AUC, or in minus the MAE."""
+    true, weight = rows["true"].to_numpy(), rows["weight"].to_numpy()
+    if outputs.shape[-1] == 1:
+        return -abs(outputs[..., 0] - true)
+    scores = np.empty(outputs.shape[:2])
+    for own in rows.groupby("repeat").indices.values():
+        # Rounded, so that equal probabilities tie.
+        scores[:, own] = auc_shares(outputs[:, own].round(12), true[own], weight[own])
+    return scores
 
 
 def auc_shares(probabilities: Floats, true: np.ndarray, weight: Floats) -> Floats:

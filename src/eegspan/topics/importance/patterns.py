@@ -7,14 +7,13 @@ It is the features' covariance with the output, so it needs no weights, and a no
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from eegspan.features.base import Axes, Floats
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.models.shared.scaling import fit_scaling, scale
 from eegspan.plan.study_plan import Plan
 from eegspan.results.fits import read_fit
-from eegspan.topics.importance.donors import block_of
+from eegspan.topics.importance.donors import block_numbers
 
 _MOST_FITS, _MOST_ROWS = 5, 500
 
@@ -62,7 +61,7 @@ def mean_patterns(plan: Plan, name: str, model: str) -> Floats:
             scores = np.log(np.maximum(scores, 1e-300))
             scores -= scores.mean(axis=1, keepdims=True)
             seen = np.equal.outer(analysis.classes, state["classes"])
-        blocks = pd.factorize(pd.Series([block_of(analysis, row) for row in rows]))[0]
+        blocks = block_numbers(analysis, rows)
         total += seen @ haufe_patterns(ARRAY_INPUTS[sample.input].to_vectors(sample.values), scores, blocks)
         count += seen.sum(axis=1, keepdims=True)
     return total / np.maximum(count, 1)
