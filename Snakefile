@@ -31,6 +31,7 @@ rule all:
         outputs.all_outputs(PLAN),
         topic_files,
         final_markers,
+        page_markers,
     message:
         "Finish the study"
 

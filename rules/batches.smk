@@ -63,7 +63,7 @@ def named_step(marker):
     steps = [*STEPS.cleanings, *STEPS.features]
     if all(step.marker != marker for step in steps):
         await_cohort()
-        steps = [*STEPS.fits(), *STEPS.predictions(), *STEPS.final_fits()]
+        steps = [*STEPS.fits(), *STEPS.predictions(), *STEPS.final_fits(), *current_page_steps()]
     for step in steps:
         if step.marker == marker:
             return step

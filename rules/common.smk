@@ -1,7 +1,9 @@
 # The functions that rules share.
 
 from eegspan.outputs.keys import catalogue_key, summary_key
+from eegspan.outputs.pages import page_steps
 from eegspan.outputs.snakemake_report import report_mark
+from eegspan.results.quality import quality_rows
 
 
 def simulation_marker(dataset):
@@ -22,14 +24,18 @@ def feature_markers(wildcards):
 
 @functools.cache
 def previewed():
-    """A dry run stops at a checkpoint that has to run. Where it can, it gathers the cohort in memory instead."""
+    """A dry run stops at a checkpoint that has to run. Where it can, it gathers the cohort in memory instead.
+
+    It then returns the rows of quality.
+    """
     if not workflow.dryrun or Path(LAYOUT.cohort().marker(PLAN.cohort_key)).exists():
-        return False
+        return []
     from eegspan.jobs.cohort.gather import preview_cohort
 
-    if cohort := preview_cohort(PLAN):
-        PLAN.cohort = cohort
-    return cohort is not None
+    if not (preview := preview_cohort(PLAN)):
+        return []
+    PLAN.cohort, quality = preview
+    return quality
 
 
 def await_cohort():
@@ -83,6 +89,17 @@ def table_memory(wildcards, attempt):
 def cleaning_markers(wildcards):
     await_cohort()
     return after(lambda: STEPS.cleanings)
+
+
+@functools.cache
+def current_page_steps():
+    return page_steps(PLAN, previewed() or quality_rows(PLAN))
+
+
+@exit_on_input_error
+def page_markers(wildcards):
+    await_cohort()
+    return after(current_page_steps)
 
 
 def reported(files, of="study", topic=None):

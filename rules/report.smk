@@ -8,7 +8,7 @@ localrules:
 rule summary:
     """Remove the tables and figures of the study as it was.
 
-    Reads the list of the last run's tables and figures, which it deletes.
+    Reads the list of the last run's tables and figures, which it deletes with the pages of recordings that are gone.
     Writes the new list to .state/summary/.
     """
     input:
@@ -73,6 +73,32 @@ rule quality_figure:
         "Draw the quality figure"
     script:
         "../workflow/scripts/quality_figure.py"
+
+
+rule recording_page:
+    """A page for each recording: traces before and after cleaning, what was marked, spectra and components.
+
+    Reads the recording in the BIDS folder, and the cleaned one under derivatives/ if it is still there.
+    Writes inspect/<recipe>/<dataset>/<recording>.html.
+    """
+    input:
+        batch_inputs,
+    output:
+        LAYOUT.job_marker(),
+    log:
+        LAYOUT.log("{job}"),
+    wildcard_constraints:
+        job=jobs_of("recording_page", r"inspect/[^/]+/[^/]+/\.records/[^/]+"),
+    threads: 1
+    resources:
+        mem_mb=batch_memory,
+        runtime=batch_minutes(10),
+    params:
+        steps=batch_message,
+    message:
+        "{params.steps}"
+    script:
+        "../workflow/scripts/recording_page.py"
 
 
 rule analysis_tables:
@@ -178,6 +204,7 @@ rule report:
         outputs.all_figures(PLAN),
         topic_files,
         final_fit_markers,
+        page_markers,
         summary_marker,
     output:
         reported(outputs.report_files(LAYOUT)),

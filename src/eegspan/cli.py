@@ -5,13 +5,14 @@ import sys
 from collections.abc import Sequence
 
 from eegspan import __version__
-from eegspan.commands import export, import_, init, publish, run, score
+from eegspan.commands import export, import_, init, inspect, publish, run, score
 from eegspan.errors import InputError
 
 _COMMANDS = {
     "import": (import_, "turn a folder of recordings into BIDS"),
     "init": (init, "print a study file that suits a BIDS data set"),
     "run": (run, "run a study; flags that it does not know go to Snakemake"),
+    "inspect": (inspect, "draw the page of a recording that has none yet"),
     "score": (score, "apply a finished study to new recordings"),
     "export": (export, "write a finished study's features as tables"),
     "publish": (publish, "gather a finished study's tables, figures and methods for a paper"),

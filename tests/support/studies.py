@@ -15,8 +15,10 @@ import yaml
 from support.forked import run_snakemake
 
 from eegspan.outputs.keys import catalogue_key, summary_key
+from eegspan.outputs.pages import page_steps
 from eegspan.plan.steps import Steps
 from eegspan.plan.study_plan import Plan
+from eegspan.results.quality import quality_rows
 from eegspan.topics.registry import topics_of
 
 CHECKOUT = Path(__file__).parents[2]
@@ -54,10 +56,10 @@ def announced_fits(output):
     }
 
 
-def run_jobs(folder, config, report=False, final=False):
+def run_jobs(folder, config, report=False, final=False, pages=False):
     """Do each job whose marker is missing, in the workflow's order. Returns the results folder.
 
-    ``final`` adds the final fits to the tables, and ``report`` does everything.
+    ``final`` adds the final fits to the tables, and ``report`` does everything but the recordings' ``pages``.
     """
 
     def do(job, *arguments, marker=None, step="run"):
@@ -71,7 +73,7 @@ def run_jobs(folder, config, report=False, final=False):
                 continue
             do_steps(step.needs)
             rule = step.rule.removesuffix("_network")
-            if rule in ("preprocess", "features"):
+            if rule in ("preprocess", "features", "recording_page"):
                 recipe, dataset, recording = step.arguments
                 do(rule, plan.recordings[dataset], recipe, recording, marker=step.marker)
             else:
@@ -99,6 +101,7 @@ def run_jobs(folder, config, report=False, final=False):
             do("catalogue", plan, marker=plan.layout.final().marker(catalogue_key(plan)))
         for topic, name in topics_of(plan) if report else ():
             do("topic", plan, topic.name, name)
+        do_steps(page_steps(plan, quality_rows(plan)) if pages else ())
         for job in ["quality_table", "quality_figure", "report.write"][: 1 + 2 * report]:
             do(job, plan)
         return plan.layout.root.resolve()

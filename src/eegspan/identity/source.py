@@ -16,7 +16,7 @@ _BOOKKEEPING = (
     *("__init__.py", "errors.py", "options.py", "io/atomic.py", "io/store.py", "identity/"),
     *("features/registry.py", "models/registry.py", "topics/registry.py"),
 )
-_SOURCE_TYPES = (".py", ".html", ".css", ".bib")
+_SOURCE_TYPES = (".py", ".html", ".css", ".js", ".bib")
 _FROM_IMPORT = re.compile(rb"^\s*from (eegspan[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
 

@@ -9,7 +9,7 @@ from eegspan.errors import UnusableRecording
 from eegspan.io.derivative import derivative_path, remove_derivative, write_derivative
 from eegspan.io.reading.events import EventAccount
 from eegspan.io.reading.read import read_recording
-from eegspan.io.store import State
+from eegspan.io.store import State, write_json
 from eegspan.jobs.locks import exclusive
 from eegspan.jobs.versions import loaded_versions
 from eegspan.plan.keys import require_key
@@ -18,6 +18,7 @@ from eegspan.preprocess.clean import clean
 from eegspan.recording import Recording
 
 log = logging.getLogger(__name__)
+COMPONENTS = "components.json"
 
 
 def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
@@ -29,6 +30,7 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
     root = data.layout.derivatives(recipe, data.name)
     # A recording that is now excluded must not leave its old derivative behind.
     remove_derivative(derivative_path(root, recording, recipe))
+    (job_output.folder / COMPONENTS).unlink(missing_ok=True)
     record: State
     account = EventAccount()
     try:
@@ -41,7 +43,7 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
         result = cleaned.recording
         write_derivative(root, recording, result, recipe)
         record = {
-            "content": _content_digest(result),
+            "content": content_digest(result),
             "positions": array_digest(result.positions),
             "fingerprint": fingerprint(raw),
             "usable_seconds": result.usable_seconds,
@@ -52,12 +54,15 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
             "events_within": account.within,
             "notes": notes + cleaned.quality.notes,
         }
+        # Apart from the record, which is copied into the cohort's.
+        if components := record.pop("components"):
+            write_json(job_output.folder / COMPONENTS, components, compact=True)
         log.info(f"{result.usable_seconds:.1f} s usable. {' '.join(record['notes'])}")
     record["unknown_events"] = list(account.unknown.items())
     job_output.finish(key, {**record, "checksums": checksums, "versions": loaded_versions()})
 
 
-def _content_digest(recording: Recording) -> str:
+def content_digest(recording: Recording) -> str:
     arrays = (recording.data, recording.spans, recording.usable)
     return digest(
         [array_digest(array) for array in arrays], recording.sfreq, recording.channels, recording.mains

@@ -7,6 +7,7 @@ import pandas as pd
 from eegspan.errors import some
 from eegspan.io.store import State
 from eegspan.plan.study_plan import Plan
+from eegspan.report.oddness import oddities
 from eegspan.report.tables import write_tsv
 from eegspan.results.quality import quality_rows
 
@@ -28,6 +29,8 @@ _COLUMNS = [
     "notes",
     "states_used",
     "unknown_events",
+    "oddness",
+    "odd_because",
 ]
 _MOST_EVENTS = 100
 
@@ -41,7 +44,7 @@ def quality_table(
 ) -> pd.DataFrame:
     """``left_out`` has, by visit, each result that lacks it and the reason."""
     table = []
-    for row in rows:
+    for row, odd in zip(rows, oddities(rows), strict=True):
         cause, detail = row.get("excluded", (None, None))
         absent_from = (
             [] if cause else left_out.get((row["dataset"], row["participant_id"], row["session"]), [])
@@ -59,10 +62,12 @@ def quality_table(
                 "notes": " ".join(row.get("notes", ())) or None,
                 "states_used": None if cause else _states_used(row),
                 "unknown_events": some(unknown, _MOST_EVENTS) or None,
+                "oddness": odd.score,
+                "odd_because": "; ".join(odd.reasons) or None,
             }
         )
     frame = pd.DataFrame(table, columns=_COLUMNS).astype(
-        {"n_channels": "Int64", "usable_seconds": float, "sfreq": float}
+        {"n_channels": "Int64", "usable_seconds": float, "sfreq": float, "oddness": float}
     )
     return frame.sort_values(["dataset", "participant_id"], kind="stable")
 

@@ -24,6 +24,7 @@ _STAGES = {
     "Cleaning": ("preprocess",),
     "Features": ("features",),
     "Cohort": ("cohort",),
+    "Pages": ("recording_page",),
     "Norms": ("norm",),
     "Fits": ("fit", "final_fit"),
     "Networks": ("fit_network", "final_fit_network", "toy_fit"),

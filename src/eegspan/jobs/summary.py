@@ -2,8 +2,10 @@
 
 from eegspan.outputs.files import all_outputs, relative, topic_outputs
 from eegspan.outputs.keys import summary_key
+from eegspan.outputs.pages import remove_orphans
 from eegspan.plan.keys import require_key
 from eegspan.plan.study_plan import Plan
+from eegspan.results.quality import quality_rows
 
 
 def run(plan: Plan, key: str) -> None:
@@ -16,4 +18,5 @@ def run(plan: Plan, key: str) -> None:
     for name in {*outputs, *(job_output.last_record() or {}).get("outputs", ())}:
         if (root / name).resolve() not in given_back:
             (root / name).unlink(missing_ok=True)
+    remove_orphans(plan, quality_rows(plan))
     job_output.finish(key, {"outputs": outputs})

@@ -88,7 +88,7 @@ class Batches:
 
     def _is_stale(self, step: Step) -> bool:
         finished = self._finished(step)
-        if finished is None or self._is_forced(step):
+        if finished is None or self._is_forced(step) or (step.file and not step.file.exists()):
             return True
         return any(
             self._is_forced(need)
@@ -128,7 +128,7 @@ class Batches:
         if self._runs_alone(steps[0]):
             return len(steps)
         rounds = math.ceil(len(steps) / (self._cores * _MOST_STEPS))
-        return min(rounds * self._cores, math.ceil(len(steps) / self._fewest))
+        return min(rounds * self._cores, math.ceil(len(steps) / max(self._fewest, steps[0].fewest_in_job)))
 
     def _add(self, job: str, steps: Sequence[Step]) -> None:
         waits = dict.fromkeys(self._job_of[need] for step in steps for need in self._stale_needs(step))

@@ -107,6 +107,17 @@ class ResultsLayout:
     def features(self, recipe: str, dataset: str, recording: str) -> JobOutput:
         return JobOutput(self.root / "features" / recipe / dataset / recording)
 
+    @property
+    def pages(self) -> Path:
+        return self.root / "inspect"
+
+    def page(self, recipe: str, dataset: str, recording: str) -> Path:
+        return self.pages / recipe / dataset / f"{recording}.html"
+
+    def drawn(self, recipe: str, dataset: str, recording: str) -> JobOutput:
+        """The record of a recording's page."""
+        return JobOutput(self.pages / recipe / dataset / ".records" / recording)
+
     def cohort(self) -> JobOutput:
         return JobOutput(self.root / "cohort")
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
+from pathlib import Path
 
 from eegspan.plan.analysis import Split
 from eegspan.plan.keys import Key
@@ -30,6 +31,10 @@ class Step:
     """Set for a network, which asks for a GPU."""
     disposable: bool = False
     """Whether its result may be deleted without outdating the steps that needed it."""
+    file: Path | None = None
+    """Its result, if that may be deleted without its marker."""
+    fewest_in_job: int = 1
+    """More for a step that takes much less time than starting a job."""
 
     @cached_property
     def marker(self) -> str:

@@ -64,5 +64,21 @@ def fit_ica(
 
 def projection(ica: mne.preprocessing.ICA, removed: Sequence[int]) -> NDArray[np.float64]:
     """(channels, channels) weights that subtract these components and leave all else, fitted or not."""
-    unmixing = ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]
+    unmixing = _unmixing(ica)
     return np.eye(unmixing.shape[1]) - ica.get_components()[:, removed] @ unmixing[removed]
+
+
+def describe_components(
+    ica: mne.preprocessing.ICA, removed: Sequence[int], epochs: mne.Epochs, directions: NDArray[np.float64]
+) -> dict[str, Any]:
+    """For ``Quality.components``. Each map peaks at 1, and the variance is that of ``epochs``."""
+    samples = np.hstack(epochs.get_data(copy=False))
+    maps, sources = ica.get_components()[:, removed].T, _unmixing(ica)[removed] @ samples
+    shares = (maps**2).sum(axis=1) * sources.var(axis=1) / samples.var(axis=1).sum()
+    peaks = np.take_along_axis(maps, np.abs(maps).argmax(axis=1, keepdims=True), axis=1)
+    found = {"directions": directions, "maps": maps / peaks, "shares": shares}
+    return {name: values.round(4).tolist() for name, values in found.items()}
+
+
+def _unmixing(ica: mne.preprocessing.ICA) -> NDArray[np.float64]:
+    return ica.unmixing_matrix_ @ ica.pca_components_[: ica.n_components_]

@@ -6,7 +6,7 @@ from mne_icalabel.iclabel import get_iclabel_features, run_iclabel
 from numpy.typing import NDArray
 
 from eegspan.preprocess.channels import good_rows
-from eegspan.preprocess.ica import fit_ica, projection, training_epochs
+from eegspan.preprocess.ica import describe_components, fit_ica, projection, training_epochs
 from eegspan.preprocess.quality import Quality
 from eegspan.preprocess.sphere import cap_directions
 from eegspan.recording import Recording
@@ -21,7 +21,8 @@ def artefact_projection(recording: Recording, quality: Quality) -> NDArray[np.fl
     """(good channels, good channels) weights that average-reference a 1-100 Hz recording and clean it."""
     rows = good_rows(recording)
     average = np.eye(len(rows)) - 1 / len(rows)
-    epochs = training_epochs(recording, rows, cap_directions(recording)[rows])
+    directions = cap_directions(recording)[rows]
+    epochs = training_epochs(recording, rows, directions)
     ica = fit_ica(epochs, "picard", {"ortho": False, "extended": True, "tol": 1e-3}, quality)
     if ica is None:
         return average
@@ -39,4 +40,5 @@ def artefact_projection(recording: Recording, quality: Quality) -> NDArray[np.fl
     quality.removed_components = [
         f"{_ARTEFACTS[chances[index].argmax()]} (p = {chances[index].max():.2f})" for index in removed
     ]
+    quality.components = describe_components(ica, removed, epochs, directions)
     return projection(ica, removed) @ average

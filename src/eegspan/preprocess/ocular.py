@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from eegspan.preprocess.bad_channels import correlations
-from eegspan.preprocess.ica import fit_ica, projection, training_epochs
+from eegspan.preprocess.ica import describe_components, fit_ica, projection, training_epochs
 from eegspan.preprocess.quality import Quality
 from eegspan.preprocess.sphere import cap_directions, degrees_between, site_directions
 from eegspan.recording import Recording
@@ -44,4 +44,5 @@ def remove_ocular(recording: Recording, quality: Quality) -> Recording:
 
     removed = np.flatnonzero((following > _CORRELATION) & near_eyes & ~alpha).tolist()
     quality.removed_components = [f"frontal (r = {following[index]:.2f})" for index in removed]
+    quality.components = describe_components(ica, removed, epochs, directions)
     return replace(recording, data=projection(ica, removed).astype(recording.data.dtype) @ recording.data)

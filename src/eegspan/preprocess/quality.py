@@ -14,6 +14,8 @@ class Quality:
         Channels that were bad or missing, and so not used as recorded.
     removed_components
         The label of each independent component that was removed.
+    components
+        Of those, the ``maps`` over electrodes in ``directions``, and their ``shares`` of the variance.
     grade
         A to D under ``normative``, else None.
     microvolts
@@ -28,6 +30,7 @@ class Quality:
 
     bad_channels: list[str] = field(default_factory=list)
     removed_components: list[str] = field(default_factory=list)
+    components: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     grade: str | None = None
     microvolts: float | None = None

@@ -1,10 +1,8 @@
-"""report.html: one file that needs no network and no scripts, made from the tables and figures."""
+"""report.html: one file that needs no network, made from the tables and figures."""
 
 from base64 import b64encode
 from pathlib import Path
 from typing import Any
-
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from eegspan.evaluation.predictions import FLOORS, PERSON, held_out, main_metric
 from eegspan.io.atomic import write_text
@@ -15,14 +13,14 @@ from eegspan.report.deviations import deviation_summary, feature_names
 from eegspan.report.external import external_answers
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE, comparisons_layout, metrics_layout, plain_layout
 from eegspan.report.overview import AnalysisOverview, NormOverview, Overview, TopicOverview
-from eegspan.report.quality import Spectra
-from eegspan.report.recordings import excluded_listing, left_out_listing, usable_listing
+from eegspan.report.recordings import Links, quality_listing
 from eegspan.report.tables import read_predictions, read_tsv
+from eegspan.report.templating import environment, script
 
 _MOST_ROWS = 60
 
 
-def write_report(results: Path, overview: Overview, qc_spectra: Spectra) -> list[str]:
+def write_report(results: Path, overview: Overview, links: Links) -> list[str]:
     """Returns the headline of each verdict."""
     tables = results / "tables"
 
@@ -33,23 +31,15 @@ def write_report(results: Path, overview: Overview, qc_spectra: Spectra) -> list
             + b64encode((results / "figures" / f"{name}.svg").read_bytes()).decode()
         )
 
-    environment = Environment(
-        loader=PackageLoader("eegspan.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        keep_trailing_newline=True,
-    )
-    environment.globals.update(
-        figure_uri=figure_uri, captions=standard_captions, false_discovery_rate=FALSE_DISCOVERY_RATE
-    )
+    shared = {"figure_uri": figure_uri, "captions": standard_captions}
+    template = environment(**shared, false_discovery_rate=FALSE_DISCOVERY_RATE).get_template("report.html")
     analyses = [_analysis(tables, analysis) for analysis in overview.analyses]
-    page = environment.get_template("report.html").render(
+    page = template.render(
         study=overview,
         analyses=analyses,
         norms=[_norm(tables, norm) for norm in overview.norms],
-        quality=_quality(tables, qc_spectra),
+        quality=quality_listing(read_tsv(tables / "qc.tsv"), links),
+        script=script("report.js"),
     )
     write_text(results / "report.html", page)
     verdicts = []
@@ -97,14 +87,3 @@ def _topic(tables: Path, about: TopicOverview) -> dict[str, Any]:
         frame = read_tsv(tables / f"{name}.tsv")
         layouts[name] = plain_layout(frame.head(_MOST_ROWS)), max(len(frame) - _MOST_ROWS, 0)
     return {"about": about, "layouts": layouts}
-
-
-def _quality(tables: Path, spectra: Spectra) -> dict[str, Any]:
-    qc = read_tsv(tables / "qc.tsv")
-    return {
-        "excluded": excluded_listing(qc),
-        "left_out": left_out_listing(qc),
-        "usable": usable_listing(qc, spectra),
-        "graded": qc["grade"].notna().any(),
-        "several_recipes": qc["recipe"].nunique() > 1,
-    }

@@ -18,7 +18,7 @@ TEXT_COLUMNS = (
     *("dataset", "participant_id", "same_as", "session", "role", "model", "model_a", "model_b"),
     *("class", "group", "level", "site", "feature", "channel"),
     *("recording", "reason", "recipe", "cause", "bad_channels", "removed_components"),
-    *("grade", "left_out_of", "notes"),
+    *("grade", "left_out_of", "notes", "odd_because"),
 )
 # Users' own numbers, which must still match their tables.
 _EXACT_COLUMNS = ("true", "age")

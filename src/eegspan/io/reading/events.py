@@ -45,6 +45,8 @@ class EventAccount:
         Those of the doubtful that lie in the signal that is used.
     states
         (times,) at ``sfreq``, for each state of the eyes, each event that was asked for, and ``UNMARKED``.
+    onsets
+        The samples at which each event occurs, by its name.
     """
 
     unknown: dict[str, int] = field(default_factory=dict)
@@ -52,6 +54,7 @@ class EventAccount:
     within: list[str] = field(default_factory=list)
     states: dict[str, Mask] = field(default_factory=dict)
     sfreq: float = 1.0
+    onsets: dict[str, set[int]] = field(default_factory=dict)
 
     def seconds(self, usable: Mask, sfreq: float) -> list[tuple[str, float, float]]:
         """Each state, with its seconds that are ``usable`` (times,) at ``sfreq``, and all its seconds."""
@@ -91,6 +94,8 @@ def wanted_times(
 
     ``lists`` repeat one another, so a state is taken from the first that has it.
     """
+    for event in (each for events in lists for each in events):
+        account.onsets.setdefault(_label(event), set()).add(timeline.sample(event.onset))
     asked = set(map(key, wanted))
     eyes = {state: mask for state in EYES if (mask := _selected(lists, (state,), timeline)) is not None}
     # The end of the rest is acted on only where a state is selected.

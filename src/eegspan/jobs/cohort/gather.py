@@ -55,11 +55,12 @@ def run(plan: Plan, key: str) -> None:
         plan.norm(name)
 
 
-def preview_cohort(plan: Plan) -> Cohort | None:
-    """For a dry run, the cohort that this job would write. None while recordings remain to be processed."""
+def preview_cohort(plan: Plan) -> tuple[Cohort, list[State]] | None:
+    """For a dry run, the cohort and quality that this job would write. None until all features exist."""
     if not all(Path(marker).exists() for marker in plan.feature_markers):
         return None
-    return Cohort(plan.layout, _Gathering(plan, folder=None).index())
+    gathering = _Gathering(plan, folder=None)
+    return Cohort(plan.layout, gathering.index()), gathering.quality
 
 
 class _Gathering:

@@ -7,6 +7,7 @@ from eegspan.jobs.report.cautions import analysis_cautions, norm_cautions, quali
 from eegspan.jobs.report.provenance import provenance, versions_used
 from eegspan.jobs.report.site_labels import site_label_notices
 from eegspan.outputs.files import named, publication, topics_for
+from eegspan.outputs.pages import page_links
 from eegspan.plan.descriptions import describe_norm, describe_protocol
 from eegspan.plan.study_plan import Plan
 from eegspan.publishing.demographics import demographics
@@ -14,7 +15,7 @@ from eegspan.publishing.record import publication_record
 from eegspan.report.cohort_layouts import demographics_layout
 from eegspan.report.html import write_report
 from eegspan.report.overview import AnalysisOverview, NormOverview, Overview, TopicOverview
-from eegspan.results.quality import quality_rows, quality_spectra
+from eegspan.results.quality import quality_rows
 
 
 def run(plan: Plan) -> None:
@@ -22,7 +23,7 @@ def run(plan: Plan) -> None:
     made, cautions = provenance(plan, quality), study_cautions(plan, quality)
     overview = _overview(plan, made, quality, [caution.in_full() for caution in cautions])
     write_json(plan.layout.provenance, made)
-    verdicts = write_report(plan.layout.root, overview, quality_spectra(quality))
+    verdicts = write_report(plan.layout.root, overview, page_links(plan, quality))
     warnings = [caution.text for caution in cautions] + made["warnings"]
     for section in (overview.analyses, overview.norms):
         warnings += [f"{own.name}: {warning}" for own in section for warning in own.warnings]

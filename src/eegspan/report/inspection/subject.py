@@ -1,0 +1,129 @@
+"""All that is known of the recording on a page, and its two signals on one clock."""
+
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from eegspan.io.store import State
+from eegspan.preprocess.channels import find_sites
+from eegspan.recording import Recording
+
+# The recipe `minimal` keeps one segment, and only its note says which.
+_SEGMENT = re.compile(r"The segment starts at ([\d.]+) s\.")
+
+
+@dataclass
+class Subject:
+    """``cleaning`` is the record of it, and the events' ``states`` and ``onsets`` are in samples ``before``.
+
+    ``before`` is None if the file cannot be read, and ``after`` if it could not be cleaned.
+    """
+
+    name: str
+    dataset: str
+    recipe: str
+    cleaning: State
+    simulated: bool = False
+    before: Recording | None = None
+    after: Recording | None = None
+    states: dict[str, NDArray[np.bool_]] = field(default_factory=dict)
+    onsets: dict[str, set[int]] = field(default_factory=dict)
+    components: State = field(default_factory=dict)
+    reading_notes: list[str] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+    """On how the page was made."""
+
+    @property
+    def lacks_maps(self) -> bool:
+        return bool(self.cleaning.get("removed_components")) and not self.components
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A recording whose first sample lies at ``start`` on the file's clock, which has ``seconds`` in all.
+
+    ``rows`` has its row for each line of the page, or None.
+    """
+
+    recording: Recording
+    start: float
+    seconds: float
+    rows: list[int | None]
+
+    def samples(self, seconds: NDArray[np.floating]) -> NDArray[np.int64]:
+        """They may lie outside the recording."""
+        return np.round((seconds - self.start) * self.recording.sfreq).astype(np.int64)
+
+    @cached_property
+    def inside(self) -> NDArray[np.bool_]:
+        """(times,) within the spans."""
+        inside = np.zeros_like(self.recording.usable)
+        for first, last in self.recording.spans:
+            inside[first:last] = True
+        return inside
+
+    @cached_property
+    def swings(self) -> NDArray[np.float64]:
+        """(lines, seconds) µV peak to peak, and NaN where there is no signal."""
+        present, starts = self._seconds
+        data = self.recording.data
+        own = np.maximum.reduceat(data, starts, axis=1) - np.minimum.reduceat(data, starts, axis=1)
+        swings = np.full((len(self.rows), len(present)), np.nan)
+        for line, row in enumerate(self.rows):
+            if row is not None:
+                swings[line, present] = own[row]
+        return swings
+
+    def share(self, mask: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """(seconds,) how much of each second lies in ``mask`` (times,)."""
+        present, starts = self._seconds
+        shares = np.zeros(len(present))
+        lengths = np.diff(self.samples(np.arange(len(present) + 1.0)))[present]
+        shares[present] = np.add.reduceat(mask, starts, dtype=np.int64) / lengths
+        return shares
+
+    @cached_property
+    def _seconds(self) -> tuple[NDArray[np.bool_], NDArray[np.int64]]:
+        """Which of the clock's seconds hold samples, and the first sample of each of those."""
+        edges = self.samples(np.arange(np.ceil(self.seconds) + 1)).clip(0, len(self.recording.usable))
+        present = np.diff(edges) > 0
+        return present, edges[:-1][present]
+
+
+@dataclass(frozen=True)
+class Pair:
+    """A line for each channel after cleaning, and for each bad one that it does not have."""
+
+    lines: list[str]
+    bad: NDArray[np.bool_]
+    before: Signal
+    after: Signal | None
+
+    @property
+    def signals(self) -> list[Signal]:
+        return [self.before, *([self.after] if self.after else [])]
+
+
+def pair_up(before: Recording, after: Recording | None, cleaning: State) -> Pair:
+    seconds, bads = len(before.usable) / before.sfreq, {*cleaning.get("bad_channels", ()), *before.bads}
+    lines = list((after or before).channels)
+    rows = _rows_before(before, lines)
+    others = [row for row, name in enumerate(before.channels) if name in bads and row not in rows]
+    cleaned = None
+    if after:
+        start = next((float(own[1]) for own in map(_SEGMENT.fullmatch, cleaning["notes"]) if own), 0.0)
+        cleaned = Signal(after, start, seconds, [*range(len(lines)), *[None] * len(others)])
+    lines, rows = lines + [before.channels[row] for row in others], [*rows, *others]
+    bad = [
+        (name if row is None else before.channels[row]) in bads for name, row in zip(lines, rows, strict=True)
+    ]
+    return Pair(lines, np.array(bad), Signal(before, 0, seconds, rows), cleaned)
+
+
+def _rows_before(before: Recording, names: list[str]) -> list[int | None]:
+    if set(names) <= set(before.channels):
+        return [before.channels.index(name) for name in names]
+    return find_sites(before, names).rows
