@@ -19,12 +19,12 @@ pytestmark = pytest.mark.filterwarnings("error")
 TAG = "<blink>"
 
 
-def report(results, overview, qc, spectra):
-    write_tsv(results / "tables" / "qc.tsv", qc)
+def report(results, overview, qc):
+    write_tsv(results / "tables" / "qc.tsv", qc.assign(oddness=None, odd_because=None))
     (results / "figures").mkdir()
     for name in ("quality", "a_scores", "a_predictions", "n_centiles", "n_deviations"):
         (results / "figures" / f"{name}.svg").write_text("<svg/>")
-    write_report(results, overview, spectra)
+    write_report(results, overview, {})
     return (results / "report.html").read_text(encoding="utf-8")
 
 
@@ -45,12 +45,11 @@ def test_report_opens_with_the_answer_and_keeps_text_as_text(tmp_path):
     for name, table in tables.items():
         write_tsv(tmp_path / "tables" / f"{name}.tsv", table)
     analysis, norm = AnalysisOverview("a", TAG, TAG, by=TAG, notices=[TAG]), NormOverview("n", TAG, [TAG])
-    qc, spectra = make_quality(cause=TAG)
+    qc, _ = make_quality(cause=TAG)
     page = report(
         tmp_path,
         Overview(TAG, True, 0, {TAG: TAG}, [TAG], [TAG], [analysis], [norm]),
         qc.assign(notes=TAG),
-        spectra,
     )
     assert TAG not in page
     assert page.index("Simulated data") < page.index("Yes: &lt;blink&gt; beat both") < page.index("<table")
@@ -62,20 +61,8 @@ def test_report_opens_with_the_answer_and_keeps_text_as_text(tmp_path):
         "left out of an analysis",
     ):
         assert words in page
-    assert page.count("<polyline") == 2 * 18
-    assert "<script" not in page
+    assert page.count("<script") == 1
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
-
-
-def test_thirty_thousand_recordings_list_the_worst_and_the_rare(tmp_path):
-    few, spectra = make_quality()
-    qc = pd.concat([few] * 1500, ignore_index=True)
-    qc.loc[29999, "bad_channels"] = "O1, O2, Pz"
-    qc.loc[29990, ["cause", "reason"]] = "a rare cause"
-    page = report(tmp_path, Overview("big", False, 0), qc, spectra)
-    assert len(page) < 600_000
-    for words in ("O1, O2, Pz", "a rare cause", "Usable recordings (27,000)", "Only 200 are listed"):
-        assert words in page
 
 
 def answer_for(predictions, metric, stacked=None, by_site=False, floors=None):

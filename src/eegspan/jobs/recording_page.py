@@ -21,7 +21,7 @@ from eegspan.study.datasets import SimulatedData
 
 
 def run(data: Recordings, recipe: str, recording: str, key: str, recover: bool = False) -> None:
-    """With ``recover``, components that an earlier eegspan did not store are computed again, which is slow."""
+    """With ``recover``, components that an earlier eegspan did not store are computed again, slowly."""
     names, layout = (recipe, data.name, recording), data.layout
     cleaning = layout.features(*names).record()["cleaning"]
     require_key(data.cleaning_key(recipe, recording), cleaning["key"])

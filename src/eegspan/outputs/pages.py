@@ -3,6 +3,7 @@
 import shutil
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import cache, partial
 from pathlib import Path
 from urllib.parse import quote
@@ -74,9 +75,19 @@ def page_links(plan: Plan, quality: Sequence[State]) -> dict[Name, str]:
 
 def remove_orphans(plan: Plan, quality: Sequence[State]) -> None:
     """Remove the pages of recordings, data sets and recipes that the study no longer has."""
-    for name in _drawn(plan.layout) - read_recordings(quality).keys():
-        plan.layout.page(*name).unlink(missing_ok=True)
-        shutil.rmtree(plan.layout.drawn(*name).folder)
+    layout, names = plan.layout, read_recordings(quality).keys()
+    gone = _drawn(layout) - names
+    for name in gone:
+        layout.page(*name).unlink(missing_ok=True)
+        shutil.rmtree(layout.drawn(*name).folder)
+    emptied = {folder for name in gone for folder in layout.drawn(*name).folder.parents[:3]}
+    # Jobs may be writing to those that are still in use.
+    in_use = (
+        {folder for name in names for folder in layout.drawn(*name).folder.parents[:3]} if gone else set()
+    )
+    for folder in sorted(emptied - in_use, reverse=True):
+        with suppress(OSError):  # it holds files that are not ours
+            folder.rmdir()
 
 
 def _by_default(rows: dict[Name, State]) -> list[Name]:

@@ -13,6 +13,7 @@ from eegspan.publishing import documents
 from eegspan.publishing.destination import new_folder
 from eegspan.publishing.record import read_finished
 from eegspan.report.cohort_layouts import demographics_layout, flow_layout
+from eegspan.report.recordings import without_links
 from eegspan.report.standard_captions import DEMOGRAPHICS, FLOW
 from eegspan.report.tables import write_beside, write_tsv
 
@@ -42,7 +43,10 @@ def _copy(results: Path, folder: Path, record: State, per_person: bool) -> None:
         if name in public or per_person:
             target = folder / name if name in public else folder / "per_person" / name
             target.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(results / name, target)
+            if results / name == layout.report:
+                write_text(target, without_links(layout.report.read_text(encoding="utf-8")))
+            else:
+                shutil.copyfile(results / name, target)
 
 
 def _write(layout: ResultsLayout, record: State, per_person: bool) -> None:

@@ -1,5 +1,6 @@
 """The report's quality table, which has every row of qc.tsv."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -48,3 +49,8 @@ def quality_listing(qc: pd.DataFrame, links: Links) -> Listing:
         counts={flag: int(own.sum()) for flag, own in flags.items()},
         without_page=[row["recording"] for row in rows if row["recipe"] and not row["link"]],
     )
+
+
+def without_links(report: str) -> str:
+    """For a copy that travels without the recordings' pages."""
+    return re.sub(r'<span id="linked">.*?</span>|<a href="inspect/[^"]*">([^<]*)</a>', r"\1", report)

@@ -14,15 +14,19 @@ SECONDS = 8
 WIDTH, LINE = 520, 24
 """Of a panel, and from one channel's line to the next, in CSS pixels."""
 REACH = 2
-"""A trace is cut off this many lines from its own."""
+"""A trace is not drawn beyond this many lines from its own."""
 MOST_LINES = 32
+_FAVOURED = 8
 _SHARPNESS = 2
-_MOST_MARKED = 3
+_MOST_MARKED = 2
 
 
 class Excerpt(NamedTuple):
+    """``peak`` is the line and the µV of the swing for which it was chosen."""
+
     title: str
     start: int
+    peak: tuple[int, float] | None = None
 
 
 class Panel(NamedTuple):
@@ -40,8 +44,9 @@ def typical_swing(signal: Signal) -> float:
 
 
 def microvolts_per_line(pair: Pair) -> float:
-    """A round number that suits the cleaned signal, and leaves the original legible."""
-    needed = max(typical_swing(pair.signals[-1]), typical_swing(pair.before) / 1.5)
+    """A round number that suits the cleaned signal, and as far as that allows the original."""
+    last = typical_swing(pair.signals[-1])
+    needed = np.clip(typical_swing(pair.before) / 1.5, last, 3 * last)
     decade = 10.0 ** np.floor(np.log10(needed))
     return float(next(step * decade for step in (1, 1.5, 2, 3, 5, 7.5, 10) if step * decade >= needed))
 
@@ -49,38 +54,37 @@ def microvolts_per_line(pair: Pair) -> float:
 def choose_excerpts(pair: Pair) -> list[Excerpt]:
     """A typical stretch, the worst that was kept, and the largest that were marked."""
     last = pair.signals[-1]
-    loudest = np.nan_to_num(np.fmax.reduce(last.swings, axis=0))
-    kept, length = last.share(last.recording.usable), min(SECONDS, len(loudest))
-    whole = kept == 1 if (kept == 1).any() else kept == kept.max()
+    usable = last.recording.usable
+    kept, marked = (np.nan_to_num(last.swings_within(mask)) for mask in (usable, last.inside & ~usable))
+    length = min(SECONDS, kept.shape[1])
 
-    def around(second: int) -> int:
-        return int(np.clip(second - length // 2, 0, len(loudest) - length))
+    def around(title: str, swings: NDArray[np.float64], second: int) -> Excerpt:
+        start = int(np.clip(second - length // 2, 0, kept.shape[1] - length))
+        return Excerpt(title, start, (int(swings[:, second].argmax()), swings[:, second].max()))
 
-    counts = sliding_window_view(whole, length).sum(axis=1)
-    starts = np.flatnonzero(counts == counts.max())
-    sizes = sliding_window_view(loudest * whole, length).sum(axis=1)[starts]
-    typical, worst = int(starts[sizes.argsort()[len(sizes) // 2]]), int((loudest * whole).argmax())
-    titles = ("A typical kept stretch", "The largest swing that was kept")
-    if not pair.after:
-        titles = ("A typical stretch", "The largest swing")
-    excerpts = [Excerpt(titles[0], typical), Excerpt(titles[1], around(worst))]
+    excerpts, word = [], "kept" if pair.after else "chosen"
+    if usable.any():
+        times, sizes = (
+            sliding_window_view(own, length).sum(axis=1) for own in (last.share(usable), kept.max(axis=0))
+        )
+        fullest = np.flatnonzero(times > times.max() - 1e-6)
+        typical = int(fullest[sizes[fullest].argsort()[len(fullest) // 2]])
+        excerpts.append(Excerpt(f"A typical {word} stretch", typical))
+        excerpts.append(around(f"The worst {word} stretch", kept, int(kept.max(axis=0).argmax())))
+    loudest = marked.max(axis=0)
+    left = last.share(last.inside & ~usable) > 0
+    for _ in range(_MOST_MARKED):
+        if left.any():
+            excerpts.append(around("Marked as bad", marked, int(np.where(left, loudest, -1).argmax())))
+            left[max(excerpts[-1].start - length // 2, 0) : excerpts[-1].start + length + length // 2] = False
+    return excerpts
 
-    marked = last.share(last.inside & ~last.recording.usable) > 0
-    peaks = [first + int(loudest[first:stop].argmax()) for first, stop in runs_of(marked)]
-    shown: list[int] = []
-    for peak in sorted(peaks, key=lambda second: -loudest[second]):
-        if len(shown) < _MOST_MARKED and not any(start <= peak < start + length for start in shown):
-            shown.append(around(peak))
-    return excerpts + [Excerpt("Marked as bad", start) for start in sorted(shown)]
 
-
-def choose_lines(pair: Pair, start: int) -> list[int]:
+def choose_lines(pair: Pair, excerpt: Excerpt) -> list[int]:
     """Of a dense cap: some bad channels, those with the largest swings here, and others evenly spread."""
-    swings = np.nan_to_num(pair.signals[-1].swings[:, start : start + SECONDS]).max(axis=1)
-    first = {
-        *np.flatnonzero(pair.bad)[: MOST_LINES // 4].tolist(),
-        *np.argsort(-swings)[: MOST_LINES // 4].tolist(),
-    }
+    swings = np.nan_to_num(pair.signals[-1].swings[:, excerpt.start :][:, :SECONDS]).max(axis=1)
+    first = {int(line) for own in (np.flatnonzero(pair.bad), np.argsort(-swings)) for line in own[:_FAVOURED]}
+    first |= {excerpt.peak[0]} if excerpt.peak else set()
     rest = [line for line in range(len(pair.lines)) if line not in first]
     spread = np.linspace(0, len(rest) - 1, min(MOST_LINES - len(first), len(rest))).round().astype(int)
     return sorted([*first, *(rest[at] for at in spread)])
@@ -104,7 +108,10 @@ def draw_panel(signal: Signal, start: int, lines: list[int], bad: NDArray[np.boo
     width, pitch = WIDTH * _SHARPNESS, LINE * _SHARPNESS
     low = high = np.full((len(lines), width), np.nan)
     if stop > first:
-        low, high = envelope((values / scale).clip(-REACH, REACH), seconds[:-1] * width / SECONDS, width)
+        low, high = envelope(values / scale, seconds[:-1] * width / SECONDS, width)
+    # Drawn along the limit, a large wave would look like a clipped one.
+    beyond = (low > REACH) | (high < -REACH)
+    low, high = (np.where(beyond, np.nan, own.clip(-REACH, REACH)) for own in (low, high))
     zero = REACH + np.arange(len(lines))[:, None]
     image = traces(
         pitch * (zero - high), pitch * (zero - low), bad[lines], pitch * (len(lines) + 2 * REACH - 1)

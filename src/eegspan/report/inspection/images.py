@@ -58,14 +58,18 @@ def traces(
 def _png(image: NDArray[np.uint8], palette: NDArray[np.number], bits: int) -> str:
     """The palette's first colour is transparent. The width must fill whole bytes."""
     height, width = image.shape
-    rows = np.zeros((height, 1 + width * bits // 8), np.uint8)  # each opens with the number of its filter
+    rows = np.zeros((height, 1 + width * bits // 8), np.uint8)
     for place in range(8 // bits):
         rows[:, 1:] |= image[:, place :: 8 // bits] << (8 - bits * (place + 1))
+    # PNG's filter 2 stores each row less the one above, which leaves long runs of zero.
+    rows[1:] = np.diff(rows, axis=0)
+    rows[:, 0] = 2
+    packer = zlib.compressobj(strategy=zlib.Z_RLE)
     chunks = [
         b"IHDR" + struct.pack(">IIBBBBB", width, height, bits, 3, 0, 0, 0),
         b"PLTE" + palette.astype(np.uint8).tobytes(),
         b"tRNS\0",
-        b"IDAT" + zlib.compress(rows.tobytes(), 4),
+        b"IDAT" + packer.compress(rows.tobytes()) + packer.flush(),
         b"IEND",
     ]
     content = b"".join(

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from eegspan.io.reading.events import UNMARKED
 from eegspan.recording import runs_of
 from eegspan.report.inspection.images import coloured
 from eegspan.report.inspection.subject import Pair, Signal, Subject
@@ -27,10 +28,8 @@ def lanes(subject: Subject, pair: Pair) -> list[Lane]:
     for name, samples in sorted(subject.onsets.items(), key=lambda item: len(item[1]))[:MOST_EVENTS]:
         onsets = np.array(sorted(samples))
         found.append(Lane(name, {"event": _path(before, np.column_stack([onsets, onsets]))}))
-    if subject.onsets:
-        found += [
-            Lane(name, {"state": _path(before, runs_of(mask))}) for name, mask in subject.states.items()
-        ]
+    states = {name: mask for name, mask in subject.states.items() if name != UNMARKED}
+    found += [Lane(name, {"state": _path(before, runs_of(mask))}) for name, mask in states.items()]
     for label, signal in zip(("Chosen", "After cleaning"), pair.signals, strict=False):
         usable, cuts = signal.recording.usable, signal.recording.spans[1:, [0, 0]]
         runs = {"kept": runs_of(usable), "marked": runs_of(signal.inside & ~usable), "event": cuts}
@@ -49,7 +48,7 @@ def _path(signal: Signal, runs: NDArray[np.int64]) -> str:
 
 def amplitude_map(signal: Signal, typical: float, everything: bool) -> str:
     """A tenth of ``typical`` is blue and ten times it red. Seconds that share a pixel show their largest."""
-    swings = signal.swings if everything else np.where(signal.share(signal.inside) > 0, signal.swings, np.nan)
+    swings = signal.swings if everything else signal.swings_within(signal.inside)
     if swings.shape[1] > WIDTH:
         swings = np.fmax.reduceat(swings, np.arange(WIDTH) * swings.shape[1] // WIDTH, axis=1)
     return coloured(np.log10(np.maximum(swings / typical, 1e-3)))

@@ -25,10 +25,10 @@ def _drawings(subject: Subject, before: Recording) -> dict[str, Any]:
     pair = pair_up(before, subject.after, subject.cleaning)
     scale, typical = excerpts.microvolts_per_line(pair), excerpts.typical_swing(pair.signals[-1])
     stretches = []
-    for title, start in excerpts.choose_excerpts(pair):
-        lines = excerpts.choose_lines(pair, start)
-        panels = [excerpts.draw_panel(signal, start, lines, pair.bad, scale) for signal in pair.signals]
-        stretches.append({"title": title, "start": start, "lines": lines, "panels": panels})
+    for own in excerpts.choose_excerpts(pair):
+        lines = excerpts.choose_lines(pair, own)
+        panels = [excerpts.draw_panel(signal, own.start, lines, pair.bad, scale) for signal in pair.signals]
+        stretches.append({**own._asdict(), "lines": lines, "panels": panels})
     bads = list(dict.fromkeys([*subject.cleaning.get("bad_channels", ()), *before.bads]))
     return {
         "pair": pair,

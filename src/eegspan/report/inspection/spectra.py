@@ -9,7 +9,7 @@ from eegspan.preprocess.stretches import coarse_spectra
 from eegspan.report.inspection.subject import Pair
 
 WIDTH, HEIGHT = 520, 240
-_HIGHEST_HZ = 100
+_HIGHEST_HZ, _LOWEST_RATE = 100, 4
 _MOST_DECIBELS = 70
 
 
@@ -28,7 +28,9 @@ class Spectra(NamedTuple):
 
 
 def spectra(pair: Pair) -> Spectra | None:
-    """None if not one second is usable."""
+    """None if not one second is usable, or a faulty header leaves it too few samples."""
+    if pair.before.recording.sfreq < _LOWEST_RATE:
+        return None
     try:
         found = [coarse_spectra(signal.recording) for signal in pair.signals]
     except UnusableRecording:
@@ -40,8 +42,6 @@ def spectra(pair: Pair) -> Spectra | None:
         shown = (hertz > 0) & (hertz <= highest)
         levels = 10 * np.log10(np.maximum(power[[signal.rows[line] for line in lines]][:, shown], 1e-30))
         drawn.append((lines, hertz[shown], levels))
-    if not all(levels.size for *_, levels in drawn):
-        return None
     medians = [np.median(levels, axis=0) for *_, levels in drawn]
     top = 10 * int(np.ceil(max(levels.max() for *_, levels in drawn) / 10))
     # A flat channel or a filter's stop band would squeeze the rest.

@@ -67,14 +67,16 @@ class Signal:
 
     @cached_property
     def swings(self) -> NDArray[np.float64]:
-        """(lines, seconds) µV peak to peak, and NaN where there is no signal."""
+        return self.swings_within(np.ones_like(self.inside))
+
+    def swings_within(self, mask: NDArray[np.bool_]) -> NDArray[np.float64]:
+        """(lines, seconds) µV peak to peak of the samples in ``mask`` (times,), or NaN without any."""
         present, starts = self._seconds
-        data = self.recording.data
-        own = np.maximum.reduceat(data, starts, axis=1) - np.minimum.reduceat(data, starts, axis=1)
         swings = np.full((len(self.rows), len(present)), np.nan)
         for line, row in enumerate(self.rows):
             if row is not None:
-                swings[line, present] = own[row]
+                own = np.where(mask, self.recording.data[row], np.nan)
+                swings[line, present] = np.fmax.reduceat(own, starts) - np.fmin.reduceat(own, starts)
         return swings
 
     def share(self, mask: NDArray[np.bool_]) -> NDArray[np.float64]:
