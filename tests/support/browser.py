@@ -15,7 +15,7 @@ _FLAGS = (
     "--disable-component-update --disable-sync --disable-extensions --remote-debugging-pipe "
     "--window-size=1400,1000"
 )
-_KEYS = {"Enter": 13, "Tab": 9, "Backspace": 8, "ArrowDown": 40}
+_KEYS = {"Enter": 13, "Tab": 9, "Backspace": 8, "End": 35, "ArrowDown": 40}
 _PATIENCE = 120
 
 

@@ -96,7 +96,8 @@ def test_it_says_that_it_is_simulated_and_labels_stay_text(run):
     assert json.loads((results / "provenance.json").read_text())["simulated"] is True
     report = (results / "report.html").read_text()
     assert "5% &lt;b&gt;" in report and "5% <b>" not in report
-    assert not re.search(r'(src|href)="(?!data:|#)', report)
+    links = re.findall(r'(?:src|href)="((?!data:|#)[^"]*)', report)
+    assert len(links) == 10 and all("Simulated data" in (results / link).read_text() for link in links)
 
 
 def test_stored_fits_are_json_and_npz_with_a_format_version(run):

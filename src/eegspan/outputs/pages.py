@@ -40,7 +40,7 @@ def read_recordings(quality: Sequence[State]) -> dict[Name, State]:
 def page_steps(plan: Plan, quality: Sequence[State]) -> list[Step]:
     """Those that every study gets, and any page that has been drawn before."""
     rows = read_recordings(quality)
-    wanted = {*_by_default(rows), *_drawn(plan.layout)}
+    wanted = {*by_default(rows), *_drawn(plan.layout)}
     return [page_step(plan, name, row) for name, row in rows.items() if name in wanted]
 
 
@@ -90,7 +90,7 @@ def remove_orphans(plan: Plan, quality: Sequence[State]) -> None:
             folder.rmdir()
 
 
-def _by_default(rows: dict[Name, State]) -> list[Name]:
+def by_default(rows: dict[Name, State]) -> list[Name]:
     if len({name[1:] for name in rows}) <= MOST_FOR_ALL:
         return list(rows)
     scores = dict(zip(rows, (odd.score for odd in oddities(list(rows.values()))), strict=True))

@@ -1,5 +1,6 @@
 """The HTML templates, in which every value is escaped."""
 
+import shlex
 from base64 import b64encode
 from hashlib import sha256
 from importlib.resources import files
@@ -25,6 +26,7 @@ def environment(**shared: Any) -> Environment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    made.filters["for_shell"] = shlex.quote
     made.globals.update(shared)
     return made
 
