@@ -37,6 +37,7 @@ def write_report(results: Path, overview: Overview, links: Links) -> list[str]:
     page = template.render(
         study=overview,
         analyses=analyses,
+        datasets={name: [_topic(tables, topic) for topic in own] for name, own in overview.datasets.items()},
         norms=[_norm(tables, norm) for norm in overview.norms],
         quality=quality_listing(read_tsv(tables / "qc.tsv"), links),
         script=script("report.js"),
