@@ -105,9 +105,9 @@ def test_any_page_is_drawn_on_demand_even_without_derivatives_and_is_then_kept(r
     monkeypatch.setattr(pages, "MOST_FOR_ALL", 2)
     monkeypatch.setattr(pages, "MOST_CHOSEN", 1)
     first = page(results, "sub-3").read_text()
-    for name in ("inspect", "derivatives"):
-        shutil.rmtree(results / name)
+    shutil.rmtree(results / "inspect")
     assert redrawn(results, STUDY) == {"sub-2", "sub-4"}
+    shutil.rmtree(results / "derivatives")
     assert not main(["inspect", "study.yaml", "sub-3"])
     assert capsys.readouterr().out.strip().endswith("lab/sub-3_task-rest.html")
     again = page(results, "sub-3").read_text()
