@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import SubFigure
+from matplotlib.figure import Figure
 
 from eegspan.evaluation.scorers import defined_mean
 from eegspan.features.bands import CANONICAL_BANDS
@@ -56,10 +56,13 @@ def draw_person(
     """As SVG. The last chart is that of the most deviant feature."""
     with TemporaryDirectory(prefix="eegspan-") as scratch:
         with figure(Path(scratch, "person"), WIDTH, 2.4 + 0.15 * simulated, simulated, [".svg"]) as canvas:
-            top, bottom = canvas.subfigures(2, height_ratios=[1.4, 1], squeeze=False)[:, 0]
-            for axes, chart in zip(top.subplots(1, len(charts), squeeze=False)[0], charts, strict=True):
+            # Placed by hand, since finding a layout takes longer than all the drawing.
+            canvas.set_layout_engine("none")
+            step = WIDTH / len(charts)
+            for place, chart in enumerate(charts):
+                axes = _axes_at(canvas, place * step + 0.48, 1.32, step - 0.54, 0.76)
                 _draw_chart(axes, chart, chart is charts[-1])
-            _draw_maps(bottom, channels, {label: maps[label] for label in furthest_rows([maps], _MOST_MAPS)})
+            _draw_maps(canvas, channels, {label: maps[label] for label in furthest_rows([maps], _MOST_MAPS)})
         return Path(scratch, "person.svg").read_bytes()
 
 
@@ -76,14 +79,22 @@ def _draw_chart(axes: Axes, chart: Chart, is_farthest: bool) -> None:
     axes.set_xlabel("Age (years)", size=7, labelpad=1)
 
 
-def _draw_maps(canvas: SubFigure, channels: Sequence[str], maps: dict[str, Floats]) -> None:
+def _draw_maps(canvas: Figure, channels: Sequence[str], maps: dict[str, Floats]) -> None:
+    room = WIDTH - 0.6
     if not maps or not can_place(channels):
-        say_empty(canvas.add_subplot(), "No scalp map: it needs bands, and channels of the 10-05 system")
+        message = "No scalp map: it needs bands, and channels of the 10-05 system"
+        say_empty(_axes_at(canvas, 0, 0, WIDTH, 0.9), message)
         return
-    heads = canvas.subplots(1, len(maps), squeeze=False)[0]
-    for axes, (band, values) in zip(heads, maps.items(), strict=True):
+    step = room / len(maps)
+    for place, (band, values) in enumerate(maps.items()):
+        axes = _axes_at(canvas, place * step, 0.03, step, 0.78)
         colours = draw_scalp(axes, channels, values, (-_Z_LIMIT, _Z_LIMIT), "RdBu_r")
         axes.set_title(wrap(band, 12, 1), size=7, pad=2)
-    canvas.colorbar(
-        colours, ax=list(heads), label="Mean z", aspect=10, pad=0.02, ticks=[-_Z_LIMIT, 0, _Z_LIMIT]
-    )
+    bar = _axes_at(canvas, room + 0.05, 0.08, 0.08, 0.7)
+    canvas.colorbar(colours, cax=bar, label="Mean z", ticks=[-_Z_LIMIT, 0, _Z_LIMIT])
+
+
+def _axes_at(canvas: Figure, left: float, bottom: float, width: float, height: float) -> Axes:
+    """In inches."""
+    across, up = canvas.get_size_inches()
+    return canvas.add_axes((left / across, bottom / up, width / across, height / up))
