@@ -2,29 +2,37 @@
 
 import json
 import re
+from base64 import b64decode
 from contextlib import chdir
+from dataclasses import replace
 from functools import cache, partial
+from io import BytesIO
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from PIL import Image
 from support.cross_spectra import write_cohort
 from support.described import run_described, run_inputs_only
 from support.every_topic import write_every_topic
 from support.new_sites import write_sites
+from support.scalp import recording_of
 from support.studies import run_jobs
 from support.sweeps import run_sweep
 from support.traits import run_two_pairs, run_visits
 
 from eegspan.features.cross_spectra import FROM_CROSS_SPECTRA
-from eegspan.identity.methods import COHORT, NORM_SCORES, TABLES
+from eegspan.identity.methods import COHORT, NORM_SCORES, PAGES, TABLES
 from eegspan.io.store import read_json, read_state
 from eegspan.jobs import topic as topic_job
 from eegspan.jobs import versions
 from eegspan.jobs.cohort import gather
 from eegspan.plan.study_plan import Plan
+from eegspan.report.inspection import excerpts
+from eegspan.report.inspection.page import write_page
+from eegspan.report.inspection.subject import Subject, pair_up
 from eegspan.topics import toy_events
 from eegspan.topics.registry import TOPICS, topics_of
 from eegspan.topics.toy_events import fit, scores, sequences, training
@@ -46,6 +54,7 @@ def cases():
     yield COHORT, _cohort
     yield NORM_SCORES, _norm_scores
     yield TABLES, _tables
+    yield PAGES, _page
     for topic in TOPICS.values():
         if topic.name in _OWN_STUDIES:
             yield topic.method, partial(_own_study, topic)
@@ -114,6 +123,22 @@ def _tables(folder):
     methods = json.dumps(read_json(results / "publication.json")["methods"])
     found["words of the methods"] = _words(methods)
     return found | {"words of the report": _words((results / "report.html").read_text())}
+
+
+def _page(folder):
+    """Its words, its choice of stretches, and the ink in each column of a trace."""
+    before = recording_of(np.random.default_rng(0).normal(0, 20, (3, 3000)), 100, ("Fz", "Cz", "Pz"))
+    after = replace(before, data=before.data / 2, usable=np.arange(3000) < 2500)
+    record = {"notes": [], "bad_channels": ["Cz"], "removed_components": ["eye"]}
+    maps = {"directions": np.eye(3), "maps": [[1, 0, -1]], "shares": [0.2]}
+    write_page(folder / "page.html", Subject("a", "b", "c", record, True, before, after, components=maps))
+    pair = pair_up(before, after, record)
+    image = excerpts.draw_panel(pair.after, 0, [0, 1], pair.bad, 50).image.partition(",")[2]
+    return {
+        "words": _words((folder / "page.html").read_text()),
+        "stretches": exactly([own.start for own in excerpts.choose_excerpts(pair)]),
+        "ink": summary((np.array(Image.open(BytesIO(b64decode(image)))) > 0).sum(axis=0)),
+    }
 
 
 def _topic(topic, folder):

@@ -73,7 +73,7 @@ def finished(tmp_path_factory):
     folder = tmp_path_factory.mktemp("finished")
     simulate_bids(folder / "data", participants=12, seconds=24, sites=1, patients=0.2)
     write_study(folder, STUDY)
-    run_jobs(folder, STUDY, report=True)
+    run_jobs(folder, STUDY, report=True, pages=True)
     return folder
 
 

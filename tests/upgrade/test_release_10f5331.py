@@ -44,7 +44,7 @@ def test_its_fits_score_new_recordings(folder):
 
 def test_its_study_runs_again_in_place_and_says_why(folder):
     before = {name: table(folder / "results", name) for name in ("age_predictions", "age_folds", "power_z")}
-    results = run_jobs(folder, yaml.safe_load((folder / "study.yaml").read_text()), report=True)
+    results = run_jobs(folder, yaml.safe_load((folder / "study.yaml").read_text()), report=True, pages=True)
     assert_has_columns_of_10f5331(results, "small")
     assert "recorded no identities" in (results / "fits/age/krr/r0-f0/record.json").read_text()
     assert table(results, "age_folds").equals(before["age_folds"])

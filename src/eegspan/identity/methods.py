@@ -28,6 +28,13 @@ PREDICTING = Method("predicting", ("eegspan.jobs.predict",), _PLANNING + _OPTION
 SELECTION = Method("selection", ("eegspan.models.shared.selection",))
 COMBAT = Method("combat", ("eegspan.norms.adjust",))
 NORM_SCORES = Method("norm_scores", ("eegspan.jobs.norm", "eegspan.plan.cohort"), _PLANNING)
+PAGES = Method(
+    "pages",
+    ("eegspan.jobs.recording_page",),
+    (*_PLANNING, "outputs/", "io/", "preprocess/", "jobs/preprocess.py"),
+    ("report/templates/recording",),
+)
+"""How a recording's page is drawn. Reading and cleaning are in its key already."""
 TABLES = Method("tables")
 """The main tables, and the words of every table and figure and of the report."""
 

@@ -21,15 +21,18 @@ class Method:
     """Code whose numbers change together. ``name`` is in users' keys, so it can never change.
 
     Its source is ``modules`` and what they import, but for the paths ``without``; or the whole package.
+    ``templates`` is how the paths of its further files begin.
     """
 
     name: str
     modules: tuple[str, ...] = ()
     without: tuple[str, ...] = ()
+    templates: tuple[str, ...] = ()
 
     @property
     def files(self) -> list[str]:
-        return sorted(imported_by(self.modules, self.without) if self.modules else all_files())
+        own = imported_by(self.modules, self.without) if self.modules else all_files()
+        return sorted(own | {name for name in all_files() if name.startswith(self.templates)})
 
 
 @cache

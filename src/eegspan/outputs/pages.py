@@ -4,11 +4,11 @@ import shutil
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
-from functools import cache, partial
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
-from eegspan.identity.source import all_files, code_digest
+from eegspan.identity.methods import PAGES
 from eegspan.io.store import State
 from eegspan.plan.keys import Key
 from eegspan.plan.layout import ResultsLayout
@@ -24,12 +24,11 @@ MOST_FOR_ALL = 200
 MOST_CHOSEN = 50
 """In a larger one, this many of the oddest have one, and as many of the excluded."""
 _FEWEST_IN_JOB = 25
-_SOURCE = ("report/inspection/", "report/templates/recording", "jobs/recording_page.py")
 
 
 def page_key(cleaning: State) -> Key:
     """A page shows nothing of other recordings. Computing the inputs can still exclude its own."""
-    return Key({"cleaning": cleaning["key"], "inputs": cleaning.get("excluded"), "page": _drawing()}, [])
+    return Key({"cleaning": cleaning["key"], "inputs": cleaning.get("excluded")}, [PAGES])
 
 
 def read_recordings(quality: Sequence[State]) -> dict[Name, State]:
@@ -108,8 +107,3 @@ def by_default(rows: dict[Name, State]) -> list[Name]:
 def _drawn(layout: ResultsLayout) -> set[Name]:
     records = (path.parts for path in layout.pages.glob("*/*/.records/*/record.json"))
     return {(recipe, dataset, recording) for *_, recipe, dataset, _, recording, _ in records}
-
-
-@cache
-def _drawing() -> list[str]:
-    return [code_digest(name) for name in sorted(all_files()) if name.startswith(_SOURCE)]

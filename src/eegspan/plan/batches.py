@@ -1,6 +1,7 @@
 """Which steps are stale, and which job does each. Starting a job costs more than most steps do."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass
@@ -14,6 +15,8 @@ from eegspan.plan.steps import Step
 
 # So that a job of slow steps still fits a cluster's time limit, and the last jobs end together.
 _MOST_STEPS = 100
+# In a recording's name, Snakemake would take these for a path variable or a wildcard.
+_PATTERN = re.compile(r"<\w+>|[{}]")
 
 
 class Task(NamedTuple):
@@ -74,7 +77,7 @@ class Batches:
         """
         self._share_out(steps)
         stale = dict.fromkeys(self._job_of[step] for step in steps if self.is_stale(step))
-        finished = [step for step in steps if not self.is_stale(step)]
+        finished = [step for step in steps if not self.is_stale(step) and not _PATTERN.search(step.marker)]
         last = [self.own_job(max(finished, key=lambda step: self._finished(step) or 0))] if finished else []
         return [self._layout.job_marker(job) for job in [*stale, *last]]
 

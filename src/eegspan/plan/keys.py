@@ -26,7 +26,6 @@ _REASONS = {
     "scored": "the participants or their data changed",
     "norm": "the norm's options changed",
     "study": "the study or its data changed",
-    "page": "this version of eegspan draws it otherwise",
     "results": "a prediction or norm changed",
 }
 

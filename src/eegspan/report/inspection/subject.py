@@ -53,6 +53,10 @@ class Signal:
     seconds: float
     rows: list[int | None]
 
+    @property
+    def lacks_lines(self) -> bool:
+        return None in self.rows
+
     def samples(self, seconds: NDArray[np.floating]) -> NDArray[np.int64]:
         """They may lie outside the recording."""
         return np.round((seconds - self.start) * self.recording.sfreq).astype(np.int64)
