@@ -16,9 +16,10 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
+    from eegspan.io.store import State
     from eegspan.jobs import recording_page
     from eegspan.jobs.locks import exclusive
-    from eegspan.outputs.pages import is_current, page_key, read_recordings
+    from eegspan.outputs.pages import Name, is_current, page_key, read_recordings
     from eegspan.plan.study_plan import Plan
     from eegspan.results.quality import quality_rows
     from eegspan.study.load import read_config
@@ -28,7 +29,7 @@ def run(args: Namespace) -> int:
         raise InputError(f"{plan.layout.root} holds no cleaned cohort. First do `eegspan run {args.study}`.")
     rows = read_recordings(quality_rows(plan))
     called = {name: (name[2], row["participant_id"]) for name, row in rows.items()}
-    chosen = {}
+    chosen: dict[Name, State] = {}
     for pattern in args.names:
         found = [
             name for name in rows if any(own == pattern or fnmatchcase(own, pattern) for own in called[name])

@@ -1,6 +1,7 @@
 """Draw one recording before and after its cleaning. It changes nothing that a result depends on."""
 
 from contextlib import suppress
+from pathlib import Path
 
 from eegspan.digest import derive_seed
 from eegspan.errors import InputError, UnusableRecording
@@ -51,10 +52,12 @@ def _add_original(subject: Subject, data: Recordings) -> None:
 
 def _add_cleaned(subject: Subject, before: Recording, data: Recordings, recover: bool) -> None:
     root = data.layout.derivatives(subject.recipe, data.name)
-    stored = data.layout.cleaned(subject.recipe, data.name, subject.name).folder / COMPONENTS
-    with suppress(InputError):  # derivatives may be deleted to save disk
-        subject.after = read_derivative(derivative_path(root, subject.name, subject.recipe))
-        subject.components = read_json(stored)
+    stored = data.layout.cleaned(subject.recipe, data.name, subject.name)
+    # A derivative may have been deleted to save disk, or be that of other options that were tried since.
+    if Path(stored.marker(subject.cleaning["key"])).exists():
+        with suppress(InputError):
+            subject.after = read_derivative(derivative_path(root, subject.name, subject.recipe))
+            subject.components = read_json(stored.folder / COMPONENTS)
     if subject.after and not (recover and subject.lacks_maps):
         return
     try:

@@ -77,7 +77,7 @@ def oddities(rows: Sequence[State]) -> list[Oddity]:
     for index, row in enumerate(rows):
         if row.get("frequencies") and "excluded" not in row:
             groups[row["dataset"], row["recipe"]].append(index)
-    found = {}
+    found: dict[int, Oddity] = {}
     for members in groups.values():
         if len(members) >= FEWEST:
             found |= dict(zip(members, _among([rows[index] for index in members]), strict=True))
@@ -85,7 +85,7 @@ def oddities(rows: Sequence[State]) -> list[Oddity]:
 
 
 def _among(rows: Sequence[State]) -> list[Oddity]:
-    scores = {}
+    scores: dict[str, NDArray[np.float64]] = {}
     for measure in _MEASURES:
         values = np.array([measure.of(row) for row in rows], dtype=float)
         if np.isfinite(values).sum() >= FEWEST:

@@ -40,7 +40,9 @@ def spectra(pair: Pair) -> Spectra | None:
     for signal, (hertz, power) in zip(pair.signals, found, strict=True):
         lines = [line for line, row in enumerate(signal.rows) if row is not None]
         shown = (hertz > 0) & (hertz <= highest)
-        levels = 10 * np.log10(np.maximum(power[[signal.rows[line] for line in lines]][:, shown], 1e-30))
+        levels = 10 * np.log10(
+            np.maximum(power[[row for row in signal.rows if row is not None]][:, shown], 1e-30)
+        )
         drawn.append((lines, hertz[shown], levels))
     medians = [np.median(levels, axis=0) for *_, levels in drawn]
     top = 10 * int(np.ceil(max(levels.max() for *_, levels in drawn) / 10))
