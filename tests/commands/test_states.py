@@ -49,6 +49,6 @@ def test_qc_tells_the_states_and_the_unknown_events(tmp_path):
         "analyses": {"age": {"target": "age", "models": {"bandpower": {}}, "cv": {"folds": 2, "repeats": 1}}},
     }
     qc = table(run_jobs(tmp_path, study), "qc")
-    assert list(qc.columns[-2:]) == ["states_used", "unknown_events"]
+    assert list(qc.columns[15:17]) == ["states_used", "unknown_events"]
     assert qc["states_used"][0] == "eyes closed: 40.0 of 40.0 s; eyes open: 0.0 of 20.0 s"
     assert qc["unknown_events"].tolist() == ["swallow (2)"] * 6 + ["S200 (1)"]
