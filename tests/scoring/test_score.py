@@ -94,6 +94,8 @@ def test_z_and_quality_are_the_workflows_to_the_byte(study, scored):
     for name, people in {"power_z": study.new, "qc": [*study.new, study.broken]}.items():
         header, *lines = (study.results / "tables" / f"{name}.tsv").read_text().splitlines()
         expected = [header, *(line for line in lines if line.split("\t")[1] in people)]
+        if name == "qc":  # its last two columns compare a recording with the study's others
+            expected = [line.rsplit("\t", 2)[0] for line in expected]
         assert (scored / "tables" / f"{name}.tsv").read_text().splitlines() == expected
 
 

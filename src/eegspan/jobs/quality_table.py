@@ -29,14 +29,19 @@ _COLUMNS = [
     "notes",
     "states_used",
     "unknown_events",
-    "oddness",
-    "odd_because",
 ]
 _MOST_EVENTS = 100
 
 
 def run(plan: Plan) -> None:
-    write_tsv(plan.layout.table("qc"), quality_table(quality_rows(plan), _left_out(plan)))
+    rows = quality_rows(plan)
+    found = oddities(rows)
+    # By the index, which is that of the rows. New recordings that are scored have no cohort to be odd in.
+    table = quality_table(rows, _left_out(plan)).assign(
+        oddness=pd.Series([own.score for own in found], dtype=float),
+        odd_because=pd.Series(["; ".join(own.reasons) or None for own in found]),
+    )
+    write_tsv(plan.layout.table("qc"), table)
 
 
 def quality_table(
@@ -44,7 +49,7 @@ def quality_table(
 ) -> pd.DataFrame:
     """``left_out`` has, by visit, each result that lacks it and the reason."""
     table = []
-    for row, odd in zip(rows, oddities(rows), strict=True):
+    for row in rows:
         cause, detail = row.get("excluded", (None, None))
         absent_from = (
             [] if cause else left_out.get((row["dataset"], row["participant_id"], row["session"]), [])
@@ -62,12 +67,10 @@ def quality_table(
                 "notes": " ".join(row.get("notes", ())) or None,
                 "states_used": None if cause else _states_used(row),
                 "unknown_events": some(unknown, _MOST_EVENTS) or None,
-                "oddness": odd.score,
-                "odd_because": "; ".join(odd.reasons) or None,
             }
         )
     frame = pd.DataFrame(table, columns=_COLUMNS).astype(
-        {"n_channels": "Int64", "usable_seconds": float, "sfreq": float, "oddness": float}
+        {"n_channels": "Int64", "usable_seconds": float, "sfreq": float}
     )
     return frame.sort_values(["dataset", "participant_id"], kind="stable")
 
