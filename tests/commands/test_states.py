@@ -39,16 +39,19 @@ def test_init_lists_the_events_that_it_does_not_understand(tmp_path):
     assert "used whole" in warnings[0]
 
 
-def test_qc_tells_the_states_and_the_unknown_events(tmp_path):
+@pytest.mark.parametrize(
+    ("recipe", "used"), [({"recipe": "none"}, 40), ({"recipe": "minimal", "seconds": 25}, 25)]
+)
+def test_qc_tells_the_states_and_the_unknown_events(tmp_path, recipe, used):
     marked = [(0, "EO"), (20, "EC"), (30, "swallow"), (40, "swallow")]
     root = people(tmp_path / "data", *[marked] * 6, [(0, "S200")])
     study = {
         "results": "results",
         "datasets": {"lab": {"bids": str(root), "events": "eyes closed", "scale": 0.5}},
-        "preprocessing": {"recipe": "none"},
+        "preprocessing": recipe,
         "analyses": {"age": {"target": "age", "models": {"bandpower": {}}, "cv": {"folds": 2, "repeats": 1}}},
     }
     qc = table(run_jobs(tmp_path, study), "qc")
     assert list(qc.columns[15:17]) == ["states_used", "unknown_events"]
-    assert qc["states_used"][0] == "eyes closed: 40.0 of 40.0 s; eyes open: 0.0 of 20.0 s"
+    assert qc["states_used"][0] == f"eyes closed: {used}.0 of 40.0 s; eyes open: 0.0 of 20.0 s"
     assert qc["unknown_events"].tolist() == ["swallow (2)"] * 6 + ["S200 (1)"]

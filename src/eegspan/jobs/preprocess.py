@@ -50,7 +50,7 @@ def run(data: Recordings, recipe: str, recording: str, key: str) -> None:
             "sfreq": result.sfreq,
             "n_channels": len(result.channels),
             **asdict(cleaned.quality),
-            "states": account.seconds(result.usable, result.sfreq),
+            "states": account.seconds(result.usable, result.sfreq, cleaned.quality.start_seconds),
             "events_within": account.within,
             "notes": notes + cleaned.quality.notes,
         }

@@ -32,7 +32,8 @@ def _draw_segment(recording: Recording, seconds: float, seed: int, quality: Qual
         )
     starts = np.concatenate([np.arange(start, stop - length + 1) for start, stop in stretches])
     first = int(np.random.default_rng(seed).choice(starts))
-    quality.notes.append(f"The segment starts at {first / recording.sfreq:.2f} s.")
+    quality.start_seconds = first / recording.sfreq
+    quality.notes.append(f"The segment starts at {quality.start_seconds:.2f} s.")
     return replace(
         recording,
         data=recording.data[:, first : first + length],

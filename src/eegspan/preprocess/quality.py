@@ -22,6 +22,8 @@ class Quality:
         The RMS of 2-30 Hz in the median channel and second, before cleaning.
     filtering
         In Hz, the ``recorded`` rate, and the ``highpass``, ``lowpass`` and ``notches`` that it allowed.
+    start_seconds
+        Where in the file the cleaned signal starts, under a recipe that keeps one segment.
     lost_seconds
         By the rule that took them. A second that breaks several rules counts for the first.
     spectrum_before, spectrum_after
@@ -35,6 +37,7 @@ class Quality:
     grade: str | None = None
     microvolts: float | None = None
     filtering: dict[str, Any] = field(default_factory=dict)
+    start_seconds: float = 0.0
     lost_seconds: dict[str, float] = field(default_factory=dict)
     frequencies: list[float] = field(default_factory=list)
     spectrum_before: list[float] = field(default_factory=list)

@@ -56,9 +56,12 @@ class EventAccount:
     sfreq: float = 1.0
     onsets: dict[str, set[int]] = field(default_factory=dict)
 
-    def seconds(self, usable: Mask, sfreq: float) -> list[tuple[str, float, float]]:
-        """Each state, with its seconds that are ``usable`` (times,) at ``sfreq``, and all its seconds."""
-        samples = (np.flatnonzero(usable) * (self.sfreq / sfreq) + 1e-6).astype(np.int64)
+    def seconds(self, usable: Mask, sfreq: float, start: float) -> list[tuple[str, float, float]]:
+        """Each state, with its seconds that are ``usable``, and all its seconds.
+
+        ``usable`` is (times,) at ``sfreq``, from the second ``start`` of the file on.
+        """
+        samples = ((np.flatnonzero(usable) / sfreq + start) * self.sfreq + 1e-6).astype(np.int64)
         return [
             (state, float(mask.take(samples, mode="clip").sum() / sfreq), float(mask.sum() / self.sfreq))
             for state, mask in self.states.items()

@@ -1,6 +1,5 @@
 """All that is known of the recording on a page, and its two signals on one clock."""
 
-import re
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -10,9 +9,6 @@ from numpy.typing import NDArray
 from eegspan.io.store import State
 from eegspan.preprocess.channels import find_sites
 from eegspan.recording import Recording
-
-# The recipe `minimal` keeps one segment, and only its note says which.
-_SEGMENT = re.compile(r"The segment starts at ([\d.]+) s\.")
 
 
 @dataclass
@@ -120,7 +116,7 @@ def pair_up(before: Recording, after: Recording | None, cleaning: State) -> Pair
     others = [row for row, name in enumerate(before.channels) if name in bads and row not in rows]
     cleaned = None
     if after:
-        start = next((float(own[1]) for own in map(_SEGMENT.fullmatch, cleaning["notes"]) if own), 0.0)
+        start = cleaning.get("start_seconds", 0.0)
         cleaned = Signal(after, start, seconds, [*range(len(lines)), *[None] * len(others)])
     lines, rows = lines + [before.channels[row] for row in others], [*rows, *others]
     bad = [
