@@ -15,7 +15,7 @@ def test_errors_are_rare_and_planted_effects_are_found(scenario):
         pytest.skip(f"no {scenario.people}; set EEGSPAN_DATA")
     cohorts = 40 if scenario.readout else 1 if scenario.n > 1000 else 6 if "planted" in scenario.name else 3
     if "described" in scenario.name:
-        cohorts = 4 if "planted" in scenario.name else 2
+        cohorts = 25 if "planted" in scenario.name else 6
     if "calibrated" in scenario.name or "auto" in scenario.name or scenario.external:
         cohorts = 2 if "planted" in scenario.name else 1
     found = rates(scenario.name, [observe(scenario, number) for number in range(cohorts)])
