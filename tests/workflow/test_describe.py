@@ -34,9 +34,7 @@ def write_spectra(folder, name="lab", n=48, channels=TEN_TWENTY[-8:], hertz=HERT
     people = pd.DataFrame(people | columns)
     decibels = rng.normal(0, 1, (n, len(channels), 1)) + rng.normal(0, 0.5, (n, len(channels), len(hertz)))
     decibels -= (people["age"].fillna(45).to_numpy()[:, None, None] - 45) / 20
-    planted = np.ix_(
-        people["group"] == "patient", np.isin(channels, ["O1", "O2"]), (hertz > 4) & (hertz < 8)
-    )
+    planted = np.ix_(people["group"] == "patient", np.isin(channels, ["O1", "O2"]), (hertz > 4) & (hertz < 8))
     decibels[planted] += 6
     spectra = pd.DataFrame((100 / hertz * 10 ** (decibels / 10)).reshape(-1, len(hertz)), columns=hertz)
     spectra.insert(0, "channel", np.tile(channels, n))

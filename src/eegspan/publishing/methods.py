@@ -275,8 +275,8 @@ def _description(plan: Plan) -> Iterator[Sentence]:
     if not (topics := {topic.name for topic, _ in descriptive_topics(plan)}):
         return
     yield Sentence(
-        "Spectra and band power were averaged in decibels over each participant's first visit"
-        + "; of recordings, they were estimated by Welch's method in 2 s segments" * bool(plan.recordings)
+        "Spectra and band power of each participant's first visit were averaged in decibels"
+        + ", and those of recordings came from Welch's method in 2 s segments" * bool(plan.recordings)
     )
     if not plan.study.analyses:
         return

@@ -82,7 +82,8 @@ def draw_scalps(
     lines = [centre + size * line for centre in centres.reshape(-1, 2) for line in _head_lines()]
     axes.add_collection(LineCollection(lines, colors=GREY, linewidths=0.6), autolim=False)
     if known.sum() < _FEWEST_FOR_MAP:
-        axes.scatter(*places.reshape(-1, 2).T, c=colour(values).reshape(-1, 4) / 255, s=50, ec=GREY, lw=0.4)
+        x, y = places.reshape(-1, 2).T
+        axes.scatter(x, y, c=colour(values).reshape(-1, 4) / 255, s=50, ec=GREY, lw=0.4)
         return places
     maps = _interpolated(points[known], values[..., known].reshape(rows * columns, -1).T, radius)[::-1]
     maps = np.moveaxis(maps, -1, 0).reshape(rows, columns, _PIXELS, _PIXELS)

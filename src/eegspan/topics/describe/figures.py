@@ -13,6 +13,7 @@ from eegspan.features.bands import Band
 from eegspan.features.base import Floats
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.montage import standard_name
+from eegspan.norms.inputs import Mask
 from eegspan.report.figures.canvas import GREY, PALETTE, WIDTH, figure, say_empty, wrap
 from eegspan.report.figures.head import can_place, draw_scalps, tiled
 from eegspan.topics.describe.people import FEWEST_SHOWN, Comparison
@@ -57,7 +58,7 @@ class _Block:
     bands: list[str]
     channels: list[str]
     values: Floats
-    marks: Floats | None = None
+    marks: Mask | None = None
 
     def limits(self) -> Floats:
         """(2, bands)"""
@@ -105,8 +106,8 @@ def _draw_curves(axes: Axes, curves: Mapping[str, pd.DataFrame], column: str) ->
         axes.plot(hertz, own[column].to_numpy(), color=colour)
         if "p" in own:
             found, half = hertz[own["p"] < LEVEL], np.diff(hertz).min() / 2
-            style = {"color": colour, "linewidth": 2.5, "transform": axes.get_xaxis_transform()}
-            axes.hlines([0.98 - 0.025 * at] * len(found), found - half, found + half, **style)
+            height, along_top = [0.98 - 0.025 * at] * len(found), axes.get_xaxis_transform()
+            axes.hlines(height, found - half, found + half, colour, linewidth=2.5, transform=along_top)
     axes.margins(x=0, y=0.05 + 0.03 * len(curves) * (column != "mean"))
     axes.set_xlabel("Frequency (Hz)")
     handles = [line for line in axes.lines if line.get_color() != GREY]
@@ -147,7 +148,7 @@ def draw_contrast_maps(
     ):
         what = "partial correlation" if unit == "r" else "adjusted difference" + f" ({unit})" * bool(unit)
         rows = _largest(own, "contrast", "n_tested")
-        values, marks = _stacked(rows, "effect"), 1.0 * (_stacked(rows, "p") < LEVEL)
+        values, marks = _stacked(rows, "effect"), _stacked(rows, "p") < LEVEL
         blocks.append(_Block(f"{_quantity(measure)}: {what}", list(rows), *_axes(own), values, marks))
     notes = [f"{wrap(own.label, 32, 1)}. {own.note}" for own in comparisons if own.note][:_MOST_ROWS]
     _draw_sheet(stem, blocks, labels, notes + labels.notes(tests["contrast"].nunique()), bool(comparisons))
@@ -246,7 +247,7 @@ def _draw_block(axes: Axes, block: _Block, labels: Labels, top: float, side: flo
     else:
         places = _draw_cells(axes, block, box, side)
     if block.marks is not None:
-        found = places[block.marks[..., placed or slice(None)] > 0]
+        found = places[block.marks[..., placed or slice(None)]]
         size = 3.2 * min(1, side * (20 / places.shape[2]) ** 0.4)
         axes.plot(*found.T, "o", color="white", markersize=size, markeredgecolor="black", markeredgewidth=0.4)
     _draw_scales(axes, block, box[2] - 0.06, side)

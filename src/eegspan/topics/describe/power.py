@@ -3,10 +3,11 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import product
+from itertools import compress, product
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from eegspan.digest import derive_seed
 from eegspan.features.bands import Band
@@ -27,12 +28,11 @@ _SMALLEST_SHARE = 1e-12
 
 def run(plan: Plan, name: str, output: TopicOutput) -> None:
     spectra, axes = {}, {}
-    for row, own, labels in spectra_of(plan, candidates(plan, name), inputs_at_hand(plan, name)[0].recipe):
+    for row, own, along in spectra_of(plan, candidates(plan, name), inputs_at_hand(plan, name)[0].recipe):
+        # A flat channel counts as missing. Single precision halves a large cohort's memory.
         if (live := own.any(axis=1)).any():
             spectra[row] = own[live].astype(np.float32)
-            axes[row] = (
-                labels if live.all() else labels | {"channel": np.array(labels["channel"])[live].tolist()}
-            )
+            axes[row] = along if live.all() else along | {"channel": list(compress(along["channel"], live))}
     grid = _Grid.shared(plan, axes)
     people = People(plan, name, {row for row in axes if grid.fits(axes[row])})
     features = grid.features()
@@ -63,8 +63,12 @@ class _Grid:
     @classmethod
     def shared(cls, plan: Plan, axes: Mapping[int, Axes]) -> "_Grid":
         """What each data set's usual recording has, so that an odd one costs the others nothing."""
-        kinds = {row: (plan.cohort.visits[row].dataset, *map(frozenset, axes[row].values())) for row in axes}
-        counts, usual = Counter(kinds.values()), {}
+        kinds = {
+            row: (plan.cohort.visits[row].dataset, *(tuple(sorted(own)) for own in axes[row].values()))
+            for row in axes
+        }
+        counts = Counter(kinds.values())
+        usual: dict[object, Axes] = {}
         for row in sorted(axes, key=lambda row: (-counts[kinds[row]], row)):
             usual.setdefault(kinds[row][0], axes[row])
         if not usual:
@@ -94,7 +98,7 @@ class _Grid:
         rows += [("spectrum", None, ALL, hz, "dB") for hz in self.hertz]
         return pd.DataFrame(rows, columns=_COLUMNS)
 
-    def decibels(self, spectra: Floats, axes: Axes) -> Floats:
+    def decibels(self, spectra: NDArray[np.floating], axes: Axes) -> Floats:
         """One person's ``features``. The value of all channels is the mean of their decibels."""
         position = {channel: at for at, channel in enumerate(axes["channel"])}
         spectra, hertz = spectra[[position[own] for own in self.channels]].astype(float), axes["frequency"]
