@@ -32,7 +32,9 @@ def run(plan: Plan, name: str, output: TopicOutput) -> None:
         # A flat channel counts as missing. Single precision halves a large cohort's memory.
         if (live := own.any(axis=1)).any():
             spectra[row] = own[live].astype(np.float32)
-            axes[row] = along if live.all() else along | {"channel": list(compress(along["channel"], live))}
+            axes[row] = (
+                along if live.all() else along | {"channel": list(compress(along["channel"], np.ravel(live)))}
+            )
     grid = _Grid.shared(plan, axes)
     people = People(plan, name, {row for row in axes if grid.fits(axes[row])})
     features = grid.features()
