@@ -7,6 +7,7 @@ import pandas as pd
 from eegspan.errors import some
 from eegspan.io.store import State
 from eegspan.plan.study_plan import Plan
+from eegspan.report.oddness import oddities
 from eegspan.report.tables import write_tsv
 from eegspan.results.quality import quality_rows
 
@@ -33,7 +34,14 @@ _MOST_EVENTS = 100
 
 
 def run(plan: Plan) -> None:
-    write_tsv(plan.layout.table("qc"), quality_table(quality_rows(plan), _left_out(plan)))
+    rows = quality_rows(plan)
+    found = oddities(rows)
+    # By the index, which is that of the rows. New recordings that are scored have no cohort to be odd in.
+    table = quality_table(rows, _left_out(plan)).assign(
+        oddness=pd.Series([own.score for own in found], dtype=float),
+        odd_because=pd.Series(["; ".join(own.reasons) or None for own in found]),
+    )
+    write_tsv(plan.layout.table("qc"), table)
 
 
 def quality_table(

@@ -14,12 +14,16 @@ class Quality:
         Channels that were bad or missing, and so not used as recorded.
     removed_components
         The label of each independent component that was removed.
+    components
+        Of those, the ``maps`` over electrodes in ``directions``, and their ``shares`` of the variance.
     grade
         A to D under ``normative``, else None.
     microvolts
         The RMS of 2-30 Hz in the median channel and second, before cleaning.
     filtering
         In Hz, the ``recorded`` rate, and the ``highpass``, ``lowpass`` and ``notches`` that it allowed.
+    start_seconds
+        Where in the file the cleaned signal starts, under a recipe that keeps one segment.
     lost_seconds
         By the rule that took them. A second that breaks several rules counts for the first.
     spectrum_before, spectrum_after
@@ -28,10 +32,12 @@ class Quality:
 
     bad_channels: list[str] = field(default_factory=list)
     removed_components: list[str] = field(default_factory=list)
+    components: dict[str, Any] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     grade: str | None = None
     microvolts: float | None = None
     filtering: dict[str, Any] = field(default_factory=dict)
+    start_seconds: float = 0.0
     lost_seconds: dict[str, float] = field(default_factory=dict)
     frequencies: list[float] = field(default_factory=list)
     spectrum_before: list[float] = field(default_factory=list)
