@@ -51,7 +51,7 @@ def draw_donors(analysis: AnalysisPlan, split: Split, seed: int, like_aged: bool
     trained = {}
     if min(map(len, takers.values()), default=_FEWEST_PEERS) < _FEWEST_PEERS:
         trained = _by_block(analysis, analysis.fit("dummy", *split).train)
-    donors = {}
+    donors: dict[int, int] = {}
     for block, people in takers.items():
         few = len(people) < _FEWEST_PEERS
         people = [people[at] for at in rng.permutation(len(people))]

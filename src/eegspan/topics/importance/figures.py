@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from matplotlib import colormaps
 from matplotlib.axes import Axes
+from numpy.typing import ArrayLike
 
 from eegspan.features.bands import CANONICAL_BANDS
 from eegspan.features.base import Floats
@@ -126,7 +127,7 @@ def _ranking(axes: Axes, rows: pd.DataFrame, models: Sequence[str]) -> None:
     axes.locator_params("x", nbins=4)
 
 
-def _mark(axes: Axes, x: object, y: object, at: int, model: str) -> None:
+def _mark(axes: Axes, x: ArrayLike, y: ArrayLike, at: int, model: str) -> None:
     # A legend skips a label that starts with an underscore.
     axes.plot(x, y, _MARKERS[at], color=PALETTE[at], ms=3.5, label=f" {wrap(model, 24, 1)}")
 

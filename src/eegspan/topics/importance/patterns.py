@@ -49,7 +49,7 @@ def haufe_patterns(x: Floats, scores: Floats, blocks: np.ndarray) -> Floats:
 def mean_patterns(plan: Plan, name: str, model: str) -> Floats:
     """(classes or 1, features), over some of the fits, each on its training participants."""
     analysis, splits = plan.analysis(name), plan.analysis(name).splits.all()
-    total, count = 0.0, np.zeros((len(analysis.classes) or 1, 1))
+    total = count = np.zeros((len(analysis.classes) or 1, 1))
     for split in splits[:: -(-len(splits) // _MOST_FITS)]:
         state, rows = read_fit(plan, name, model, *split), analysis.fit(model, *split).train
         rows = rows[:: -(-len(rows) // _MOST_ROWS)]
@@ -62,6 +62,8 @@ def mean_patterns(plan: Plan, name: str, model: str) -> Floats:
             scores -= scores.mean(axis=1, keepdims=True)
             seen = np.equal.outer(analysis.classes, state["classes"])
         blocks = block_numbers(analysis, rows)
-        total += seen @ haufe_patterns(ARRAY_INPUTS[sample.input].to_vectors(sample.values), scores, blocks)
-        count += seen.sum(axis=1, keepdims=True)
+        total = total + seen @ haufe_patterns(
+            ARRAY_INPUTS[sample.input].to_vectors(sample.values), scores, blocks
+        )
+        count = count + seen.sum(axis=1, keepdims=True)
     return total / np.maximum(count, 1)

@@ -87,8 +87,8 @@ def _refitted(analysis: AnalysisPlan, model: str, subsets: list[Subsets], member
     for at, own in enumerate(subsets):
         lent = [member["shares"][at] for member in members]
         try:
-            folds = zip(own.items(), *lent, strict=True) if all(lent) else ()
-            shares.append([_refit(analysis, model, *fold, fits) for fold, *fits in folds])
+            folds = zip(own, *lent, strict=True) if all(lent) else ()
+            shares.append([_refit(analysis, model, split, own[split], fits) for split, *fits in folds])
         except ValueError as error:  # ours, or that of a user's estimator
             log.info(f"{analysis.models[model].label} cannot be fitted on so few participants: {error}")
             shares.append([])
