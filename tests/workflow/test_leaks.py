@@ -15,7 +15,7 @@ from eegspan.models.registry import BASELINES, MODELS, model_class
 from eegspan.models.shared.vector_model import VectorModel
 from eegspan.models.training.network_model import NetworkModel
 from eegspan.plan.study_plan import Plan
-from eegspan.topics.importance import job, swapping
+from eegspan.topics.importance import job, shuffled, swapping
 
 PEOPLE = [f"sub-{index:03}" for index in range(1, 25)]
 # Sites take turns, so these folds hold both.
@@ -128,6 +128,7 @@ def test_every_registered_model_that_reads_eeg_can_be_explained(runs):
         chdir(runs["before"].parent),
         patch.multiple(job, draw_importance=lambda *_: None, draw_patterns=lambda *_: None),
         patch.object(swapping, "WINDOWS", 1),
+        patch.object(shuffled, "in_turn", lambda *_: [("lab", name) for name in PEOPLE[:4]]),
     ):
         topic.run(Plan(config), "importance", "age")
     rows = table(runs["before"], "age_importance")

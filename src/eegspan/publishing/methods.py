@@ -25,7 +25,6 @@ from eegspan.report.layouts import FALSE_DISCOVERY_RATE
 from eegspan.study.datasets import CrossSpectraData
 from eegspan.study.specs import InputSpec, ModelSpec
 from eegspan.topics.describe.permutation import PERMUTATIONS
-from eegspan.topics.importance import explained_models
 from eegspan.topics.registry import TOPICS, descriptive_topics
 
 _MOST_VARIANTS = 4
@@ -202,7 +201,10 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
 
 
 def _explanations(plan: Plan, name: str) -> Iterator[Sentence]:
-    if explained := explained_models(plan, name):
+    options = plan.study.analyses[name]
+    networks = [spec.is_network for spec in plan.models[name].values() if spec.input]
+    of_arrays = options.importance != "none" and not all(networks)
+    if of_arrays or (options.importance == "full" and networks):
         loss = "fall in held-out AUC" if plan.analysis(name).classes else "rise in held-out absolute error"
         yield Sentence(
             f"The importance of a band, region, channel or group of correlated features was the {loss} when "
@@ -210,13 +212,11 @@ def _explanations(plan: Plan, name: str) -> Iterator[Sentence]:
             "interval was not corrected for multiplicity",
             ["breiman2001"],
         )
-    if not all(
-        plan.models[name][model].is_network or plan.models[name][model].members for model in explained
-    ):
+    if of_arrays:
         yield Sentence(
             "Patterns were the features' correlations with a model's output, within sites", ["haufe2014"]
         )
-    if plan.study.analyses[name].learning_curve:
+    if options.learning_curve:
         yield Sentence(
             "For a learning curve, every model was refitted on nested shares of each fold's training "
             "participants, and scored on the same held-out participants"
