@@ -4,6 +4,7 @@ import pytest
 from support.studies import assert_has_columns_of_10f5331
 
 from eegspan.identity.record import read_record, source_digest
+from eegspan.topics.registry import TOPICS
 from golden.numbers import gone, moved, summary
 from golden.record import CASES, measure, read_golden
 from golden.tables import every_topic
@@ -39,3 +40,9 @@ def test_a_summary_sees_small_changes_but_not_rounding():
 
 def test_a_study_of_10f5331_has_every_table_column_and_figure_that_it_had():
     assert_has_columns_of_10f5331(every_topic()[0], "every_topic")
+
+
+def test_the_long_tables_that_are_published_name_nobody():
+    suffixes = [suffix for topic in TOPICS.values() if topic.anonymous for suffix in topic.long_tables]
+    paths = [path for suffix in suffixes for path in every_topic()[0].glob(f"tables/*_{suffix}.tsv")]
+    assert len(paths) > 5 and not [path for path in paths if "sub-" in path.read_text()]

@@ -71,6 +71,7 @@ def test_nothing_names_a_person_or_a_path(study, published):
         if path.suffix != ".pdf":
             text = re.sub(r"base64,[^\"]*", "", path.read_text(encoding="utf-8"))
             assert not re.search(rf"sub-0|private-|{study[0].parent}|participant_id", text), path
+    assert (published / "tables/dx_patterns.tsv").exists()  # long, but it names nobody
     provenance = json.loads((published / "provenance.json").read_text())
     assert provenance["checksums"] == {"clinic": [study[2]]}
     assert provenance["study"]["analyses"]["dx"]["models"][AMPERSAND]["model"] == "ridge"

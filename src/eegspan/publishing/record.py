@@ -28,6 +28,7 @@ def publication_record(
     layout = plan.layout
     files = outputs.all_outputs(plan) + outputs.topic_outputs(plan)
     files.remove(outputs.publication(layout))
+    plain = [own for name in plan.study.norms for own in outputs.named(name, standard.NORM_TABLES)]
     sections = [_section("Participants", [], {}, {"quality": standard.QUALITY_FIGURE})]
     for of, names, tables, figures in (
         ("analysis", plan.study.analyses, standard.ANALYSIS_TABLES, standard.ANALYSIS_FIGURES),
@@ -37,14 +38,13 @@ def publication_record(
         for name in names:
             if (topics := outputs.topics_for(plan, of, name)) or figures:
                 sections.append(_section(f"{outputs.KINDS[of]} {name}", topics, tables, figures, name))
+            plain += [f"{name}_{own}" for topic in topics if topic.anonymous for own in topic.long_tables]
     return {
         "simulated": made["simulated"],
         "warnings": warnings,
         "verdicts": _external_verdicts(plan),
         "sections": sections,
-        "plain_tables": [
-            own for name in plan.study.norms for own in outputs.named(name, standard.NORM_TABLES)
-        ],
+        "plain_tables": plain,
         "demographics": demographics(plan),
         "flow": flow(plan, read_tsv(layout.table("qc"))),
         "methods": methods(plan, quality, versions),

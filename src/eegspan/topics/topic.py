@@ -30,6 +30,8 @@ class Topic:
         beside it, and is shown in the report.
     long_tables
         The same for tables with a row per person or feature, which are written as TSV and only named there.
+    anonymous
+        Whether its long tables name nobody, so that `eegspan publish` takes them like the others.
     runs_networks
         Whether it takes a GPU: always, or for the analyses that a function chooses.
     reads_derivatives
@@ -46,6 +48,7 @@ class Topic:
     tables: Mapping[str, str] = field(default_factory=dict)
     long_tables: Mapping[str, str] = field(default_factory=dict)
     figures: Mapping[str, str] = field(default_factory=dict)
+    anonymous: bool = False
     runs_networks: bool | Callable[[Plan, str], bool] = False
     reads_derivatives: bool = False
     through_plan: tuple[str, ...] = ()

@@ -71,6 +71,7 @@ TOPICS = [
             "power_contrasts": f"Differences in band power (dB), or its correlation with the target (r), "
             f"{_GIVEN}. {_SUMMARY}"
         },
+        anonymous=True,
         long_tables={**_POWER_MEANS, "power_tests": "Each contrast at every band, channel and frequency."},
     ),
     Topic(
@@ -89,6 +90,7 @@ TOPICS = [
             "connectivity_contrasts": "Differences in mean connectivity, or its correlation with the target "
             f"(r), {_GIVEN}. {_SUMMARY}"
         },
+        anonymous=True,
         long_tables={**_CONNECTIVITY_MEANS, "connectivity_tests": "Each contrast at every band and channel."},
     ),
     Topic(
@@ -99,6 +101,7 @@ TOPICS = [
         job=f"{__name__}.power",
         descriptive=True,
         figures={"mean_spectra": _SPECTRA, "power_maps": _POWER},
+        anonymous=True,
         long_tables=_POWER_MEANS,
     ),
     Topic(
@@ -109,6 +112,7 @@ TOPICS = [
         job=f"{__name__}.connectivity",
         descriptive=True,
         figures={"connectivity_matrices": _CONNECTIVITY},
+        anonymous=True,
         long_tables=_CONNECTIVITY_MEANS,
     ),
 ]

@@ -42,6 +42,7 @@ TOPICS = [
             "are not corrected for the number of rows. Score is that of the n participants before shuffling. "
             "The analysis's option “importance: full” adds networks, and “importance: none” turns this off."
         },
+        anonymous=True,
         long_tables={
             "importance_parts": "What was shuffled together under each name.",
             "patterns": "The pattern of each model of feature vectors, for every feature and class.",

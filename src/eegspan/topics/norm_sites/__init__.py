@@ -24,6 +24,7 @@ TOPICS = [
             "features. ComBat was fitted to these people, so F falls below 1 by construction. Sites of "
             "different ages still differ in the one-way F.",
         },
+        anonymous=True,
         long_tables={"site_anova": "F of each feature, with p and q or the reason for having none."},
         figures={
             "site_effects": "The reference by site, before and after ComBat. Left: the feature that differed "

@@ -13,6 +13,7 @@ TOPICS = [
         title="All pairs of models",
         applies=lambda plan, name: len(plan.models[name]) - len(BASELINES) >= _FEWEST_FOR_HEAT_MAP,
         job=f"{__name__}.job",
+        anonymous=True,
         long_tables={
             "pairwise": "For each pair of models, the corrected resampled t-test beside Mann and Whitney's "
             "test of the folds' scores, corrected alike, and their U."

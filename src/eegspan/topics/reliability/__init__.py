@@ -95,6 +95,7 @@ TOPICS = [
             f"their 95% intervals. {_ADJUSTED} The rows by years apart take one pair of visits from each "
             "person."
         },
+        anonymous=True,
         long_tables={"feature_reliability": "The same for each feature, from everyone with several visits."},
     ),
 ]

@@ -15,6 +15,7 @@ TOPICS = [
             "its mean Spearman correlation with the target, or with the last of two classes; among more "
             "classes it has no sign."
         },
+        anonymous=True,
         long_tables={
             "selected": "The same for every feature that any fit selected.",
             "stability": "The number of features kept and their stability, for each threshold.",

@@ -15,6 +15,7 @@ TOPICS = [
         title="Sweeps of an option",
         applies=lambda plan, name: bool(curves_of(plan, name)),
         job=f"{__name__}.job",
+        anonymous=True,
         long_tables={
             "sweeps": "The points of each curve: the option's value, the model that has it, and its pooled "
             f"score with the 95% interval and the floor. {_FLATTERS}"
