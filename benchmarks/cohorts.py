@@ -213,7 +213,7 @@ def main(words: list[str]) -> None:
     for_auto = cohorts if args.part != "networks" else []
     for_networks = [cohort for cohort in cohorts if cohort in WITH_RECORDINGS and args.part != "auto"]
     if not for_auto and not for_networks:
-        sys.exit(f"{data} holds none of the cohorts needed. docs/methods/auto.md says where they come from.")
+        sys.exit(f"{data} holds none of the cohorts needed. docs/results.md says where they come from.")
 
     def eegspan(*words: str) -> None:
         if subprocess.run([Path(sys.executable).with_name("eegspan"), *words], cwd=work).returncode:

@@ -1,4 +1,4 @@
-"""How often the normative paper's combined test (Figure 6e-f) and ours find a difference where there is none.
+"""How often the combined test of Dong et al. (2025, Figure 6e-f) and ours find a false difference.
 
 The cohorts are SIMULATED, with the paper's design: 189 people, four scales, two models and 20 × 5 folds. Two
 sets of features are equally noisy views of the same signal, so neither is better. The scales are independent,

@@ -1,4 +1,4 @@
-# The normative paper's Figure S6 on real recordings: one model on each of four measures of connectivity. It tells
+# Figure S6 of Dong et al. (2025) on real recordings: one model on each of four measures of connectivity. It tells
 # the Moscow adolescents with schizophrenia from the healthy ones. They have no ages, and so no norm.
 # Put or link them, in BIDS, at data/moscow.
 results: results/connectivity

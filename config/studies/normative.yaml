@@ -1,4 +1,4 @@
-# The normative framework on a SIMULATED cohort, so its scores say nothing about real EEG. As in the paper, a
+# The framework of Dong et al. (2025) on a SIMULATED cohort, so its scores say nothing about real EEG. As there, a
 # multi-site data set gives the norms, and another data set, from one site, the trait. The trait is planted in
 # the beta coupling of F3-P3 and F4-P4. docs/methods/norms.md names the counterpart of each figure.
 results: results/normative

@@ -14,7 +14,7 @@ norms:
     charts: [Delta_F, Theta_C, Alpha-1_PO, Alpha-2_PO, Beta2_C, Gamma_T]
     subsamples: 0
 
-# The table has no test score, so the normative paper's two models predict age, in all groups.
+# The table has no test score, so the two models of Dong et al. (2025) predict age, in all groups.
 analyses:
   age:
     target: age

@@ -1,4 +1,4 @@
-"""The normative framework's linear model."""
+"""The linear model of Dong et al. (2025)."""
 
 import numpy as np
 

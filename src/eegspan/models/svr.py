@@ -1,4 +1,4 @@
-"""The normative framework's nonlinear model."""
+"""The nonlinear model of Dong et al. (2025)."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -1,4 +1,4 @@
-"""The recipe `normative`, after the WeBrain pipeline of the normative paper."""
+"""The recipe `normative`, after the WeBrain pipeline of Dong et al. (2025)."""
 
 import numpy as np
 

@@ -92,7 +92,7 @@ class Evanet(Recipe):
 
 
 class Normative(Recipe):
-    """The normative paper's: quality check, 1-60 Hz, ICA with ICLabel, REST on a common montage."""
+    """After Dong et al. (2025): quality check, 1-60 Hz, ICA with ICLabel, REST on a common montage."""
 
     module = "eegspan.preprocess.normative"
 

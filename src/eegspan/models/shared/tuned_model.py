@@ -23,7 +23,7 @@ _SHARPNESS = np.logspace(-1, 1.5, 16)
 class TunedOptions(SelectingOptions):
     preset: Literal["default", "paper"] = Field(
         "default",
-        description="`paper` sets `select` and searches the normative paper's grid; `default` a coarser one.",
+        description="`paper` sets `select` and searches the grid of Dong et al. (2025), which is finer.",
     )
 
     @model_validator(mode="before")
