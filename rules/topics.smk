@@ -45,7 +45,7 @@ for topic in (topic for topic in TOPICS.values() if not topic.descriptive):
             LAYOUT.log(topic.name, owner),
         threads: 1
         resources:
-            gpu=int(topic.runs_networks),
+            gpu=lambda wildcards, topic=topic: int(topic.takes_gpu(PLAN, wildcards[0])),
             mem_mb=table_memory,
             runtime=minutes(120),
         message:
