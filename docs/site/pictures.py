@@ -29,7 +29,7 @@ SCREENSHOTS = {
     "quality_table": (
         "report.html",
         1000,
-        "header, nav, main > :not(#quality), #quality > :not(#controls, .listing), #qc tbody tr:nth-child(n+5)",
+        "header, nav, main > :not(#quality), #quality > :not(#controls, .listing), tr:nth-child(n+5)",
     ),
     "recording": (
         "inspect/standard/ds004504/sub-086_task-eyesclosed.html",
