@@ -8,22 +8,19 @@ from support.cross_spectra import write_cohort
 from eegspan.jobs import topic
 from eegspan.jobs.cohort import gather
 from eegspan.plan.study_plan import Plan
-from eegspan.topics.describe import figures
+from eegspan.topics.describe import maps, power
 from eegspan.topics.registry import descriptive_topics
 
 
 def describe(folder, study, draw=False):
     """Returns the results folder and the plan. Any recordings must have their features already."""
     study = {"results": "results", **study}
-    skipped = {} if draw else dict.fromkeys(["_draw_sheet", "_draw_nothing"], lambda *arguments: None)
-    with chdir(folder), patch.dict(vars(figures), skipped):
+    sheets, curves = ({} if draw else {own: lambda *_: None} for own in ("draw_sheet", "draw_spectra"))
+    with chdir(folder), patch.dict(vars(maps), sheets), patch.dict(vars(power), curves):
         plan = Plan(study)
         gather.run(plan, plan.cohort_key)
-        with patch(
-            "eegspan.topics.describe.power.draw_spectra", figures.draw_spectra if draw else lambda *_: None
-        ):
-            for own, name in descriptive_topics(plan):
-                topic.run(plan, own.name, name)
+        for own, name in descriptive_topics(plan):
+            topic.run(plan, own.name, name)
     return folder / "results", plan
 
 

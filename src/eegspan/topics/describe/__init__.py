@@ -35,18 +35,16 @@ def connectivity_inputs(plan: Plan, name: str) -> list[InputSpec]:
     return list(found.values())
 
 
-_AS_THEY_ARE = "Each person counts once, and nothing is adjusted for age, sex or site."
+_AS_THEY_ARE = "Each person counts once in a group, and nothing is adjusted for age, sex or site."
 _SPECTRA = f"Mean spectra over all channels, with 95% intervals. {_AS_THEY_ARE}"
 _POWER = f"Geometric mean of the power in each band, and of its share of all bands. {_AS_THEY_ARE}"
-_CONNECTIVITY = (
-    f"Mean connectivity of each pair of channels; columns are in the order of the rows. {_AS_THEY_ARE}"
-)
+_CONNECTIVITY = f"Mean connectivity of each pair of channels; columns are in the order of the rows, which run from front to back on the left, the midline and the right where positions are known. {_AS_THEY_ARE}"
 _MEANS = "Each group's mean and its 95% interval, by band and channel"
-_GIVEN = "given age, sex and site (other than the target itself)"
-_MARKS = "White dots mark p < 0.05 by permutation, corrected for all contrasts, bands and channels."
+_GIVEN = "given age, sex and site (other than the target itself), or within people where the label says so"
+_MARKS = "White dots mark p < 0.05 by resampling, corrected for all contrasts, bands and channels."
 _SUMMARY = (
     "The effect and its p are of all channels together. The 95% interval is not corrected; every p is, by "
-    "permutation, for all contrasts, bands and channels. Lower and higher count the channels with p < 0.05, "
+    "resampling, for all contrasts, bands and channels. Lower and higher count the channels with p < 0.05, "
     "and the peak is the channel with the largest t."
 )
 _POWER_MEANS = {"power_means": f"{_MEANS}, and by frequency."}

@@ -12,8 +12,9 @@ from eegspan.features.base import Axes, Floats
 from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.plan.study_plan import Plan
 from eegspan.study.specs import InputSpec
-from eegspan.topics.describe import connectivity_inputs
-from eegspan.topics.describe.figures import Labels, draw_contrast_maps, draw_matrices
+from eegspan.topics.describe import connectivity_inputs, described_datasets
+from eegspan.topics.describe.labels import Labels
+from eegspan.topics.describe.maps import draw_contrast_maps, draw_matrices
 from eegspan.topics.describe.people import People, candidates
 from eegspan.topics.describe.spectra import in_batches
 from eegspan.topics.describe.tables import ALL, band_summary, contrast_tests, group_means, mean_rows
@@ -39,7 +40,10 @@ def run(plan: Plan, name: str, output: TopicOutput) -> None:
     pairs = [own for item, axes in inputs for own in _pair_means(plan, people, item, axes)]
     means = pd.concat([group_means(features, values, people.groups), *pairs], ignore_index=True)
 
-    labels = Labels({}, len(people.rows), people.n_wanted, output.simulated)
+    # Cross-spectra may cover only a part of a band.
+    recorded = all(own in plan.recordings for own in described_datasets(plan, name))
+    edges = {item.name: getattr(plan.study.features, item.name).edges for item, _ in inputs if recorded}
+    labels = Labels(edges, people.n_shown, people.n_wanted, output.simulated)
     output.table("connectivity_means", means)
     draw_matrices(output.figure("connectivity_matrices"), means, labels)
     if name in plan.study.analyses:

@@ -5,20 +5,23 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pandas as pd
 from scipy.special import stdtrit
 
 from eegspan.norms.group_difference import Contrast
 from eegspan.norms.inputs import Floats, Indices, Mask
 from eegspan.norms.overlap import FEWEST_ON_A_SIDE, Background, NotComparable, orthonormal
+from eegspan.topics.describe.nulls import Null, bootstrapped, flipped, permuted
 
 _FEWEST_DEGREES_OF_FREEDOM = 2 * FEWEST_ON_A_SIDE
 # Of a number's variance within sites. With less left, the errors of the age curve would pass for its effect.
 _LEAST_BEYOND_AGE = 0.05
+_FEWEST_FOR_A_CURVE = 20
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Each is (features,). ``standardised`` is Hedges' g of a difference, and NaN of a correlation."""
+    """Each is (features,). ``standardised`` is Hedges' g of a ``Difference``, and otherwise NaN."""
 
     effect: Floats
     ci_low: Floats
@@ -33,9 +36,10 @@ class Effect:
     turn squared residuals into the sum's HC2 variance, which holds whatever each person's spread.
     """
 
-    def __init__(self, background: Background, rows: Indices, tested: Floats, weights: Floats | None) -> None:
-        self.rows, self.site = rows, background.site[rows]
-        self.nuisance = _covariates(background, rows)
+    nulls: list[Null]
+
+    def __init__(self, rows: Indices, nuisance: Floats, tested: Floats, weights: Floats | None) -> None:
+        self.rows, self.nuisance = rows, nuisance
         own = _beyond(self.nuisance, tested)
         self.basis = np.column_stack([self.nuisance, own / np.linalg.norm(own)])
         self.weights = self.basis[:, -1] if weights is None else weights
@@ -44,6 +48,10 @@ class Effect:
         # Bell and McCaffrey (2002).
         square = shares**2 @ (2 * free - 1) + np.sum((self.basis.T * shares @ self.basis) ** 2)
         self.freedom = float((shares @ free) ** 2 / square) if square > 0 else 0.0
+
+    def take(self, values: Floats) -> Floats:
+        """(rows, features), of everyone's ``values``."""
+        return values[self.rows]
 
     def t(self, values: Floats) -> Floats:
         """Of (rows, features). NaN for a feature that the covariates leave nothing of."""
@@ -61,7 +69,9 @@ class Difference(Effect):
 
     def __init__(self, background: Background, member: Mask, rows: Indices) -> None:
         self._contrast = contrast = Contrast(background, member, rows)
-        super().__init__(background, contrast.rows, contrast.member.astype(float), contrast.weights)
+        rows, member = contrast.rows, contrast.member
+        super().__init__(rows, _covariates(background, rows), member.astype(float), contrast.weights)
+        self.nulls = [permuted(self.nuisance, background.site[rows]), bootstrapped(self.basis, member)]
 
     def estimate(self, values: Floats) -> Estimate:
         contrast = self._contrast
@@ -71,6 +81,29 @@ class Difference(Effect):
         difference = self.weights @ values
         g = difference / contrast.spread(values).clip(1e-150) * (1 - 3 / (4 * contrast.freedom[1, 0] - 1))
         return Estimate(difference, difference - margin, difference + margin, g)
+
+
+class Change(Effect):
+    """The paired t test, of the people who have visits among both ``members`` and ``others``.
+
+    ``person`` gives each visit the row of its person's first.
+    """
+
+    def __init__(self, person: Indices, members: Indices, others: Indices) -> None:
+        rows = np.intersect1d(person[members], person[others])
+        if (n := len(rows)) < FEWEST_ON_A_SIDE:
+            raise NotComparable(f"Not tested: fewer than {FEWEST_ON_A_SIDE} people are on both sides.")
+        super().__init__(rows, np.empty((n, 0)), np.ones(n), np.full(n, 1 / n))
+        self._person, self._sides, self.nulls = person, (members, others), [flipped(self.nuisance)]
+
+    def take(self, values: Floats) -> Floats:
+        first, second = (pd.DataFrame(values[own]).groupby(self._person[own]).mean() for own in self._sides)
+        return np.asarray((first - second).loc[self.rows])
+
+    def estimate(self, values: Floats) -> Estimate:
+        mean, error = values.mean(axis=0), values.std(axis=0, ddof=1) / np.sqrt(len(values))
+        margin = stdtrit(self.freedom, 0.975) * error
+        return Estimate(mean, mean - margin, mean + margin, np.full(len(mean), np.nan))
 
 
 class Correlation(Effect):
@@ -93,7 +126,8 @@ class Correlation(Effect):
             raise NotComparable("Not tested: the target can hardly be told from age.")
         if beyond_all < 1e-9 * within:
             raise NotComparable("Not tested: the target cannot be told from the covariates.")
-        super().__init__(background, rows, number, None)
+        super().__init__(rows, _covariates(background, rows), number, None)
+        self.nulls = [permuted(self.nuisance, background.site[rows]), flipped(self.nuisance)]
         if len(rows) - self.basis.shape[1] < _FEWEST_DEGREES_OF_FREEDOM:
             raise too_few
 
@@ -109,10 +143,20 @@ class Correlation(Effect):
         return Estimate(r, np.tanh(z - margin), np.tanh(z + margin), np.full(len(r), np.nan))
 
 
+class _Curved(Background):
+    """A parabola where there are too few people for a spline. A line would leave age's bend in the effect."""
+
+    def design(self, rows: Indices) -> dict[str, Floats]:
+        blocks = super().design(rows)
+        if (line := blocks["age"]).shape[1] == 1 and len(rows) >= _FEWEST_FOR_A_CURVE:
+            blocks["age"] = orthonormal(np.hstack([line, line**2 - 1])) * np.sqrt(len(rows))
+        return blocks
+
+
 def background_of(covariates: Mapping[str, Any], n_people: int) -> Background:
     """With age on a log scale, on which EEG changes more evenly, so that a spline of few knots fits it."""
     age = np.array(covariates.get("age", [None] * n_people), dtype=float)
-    return Background.of({**covariates, "age": np.log1p(age.clip(0))}, n_people)
+    return _Curved.of({**covariates, "age": np.log1p(age.clip(0))}, n_people)
 
 
 def _covariates(background: Background, rows: Indices) -> Floats:

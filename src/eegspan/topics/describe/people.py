@@ -8,12 +8,14 @@ from itertools import combinations
 import numpy as np
 
 from eegspan.evaluation.groups import COVARIATES
+from eegspan.folds import Person
 from eegspan.norms.inputs import Floats, Indices, Mask
 from eegspan.norms.overlap import Background, NotComparable
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.study_plan import Plan
 from eegspan.results.groups import groups_of
-from eegspan.topics.describe.effects import Correlation, Difference, Effect, background_of
+from eegspan.study.visits import Visit
+from eegspan.topics.describe.effects import Change, Correlation, Difference, Effect, background_of
 
 FEWEST_SHOWN = 3
 """The mean of fewer people is nearly someone's own EEG."""
@@ -40,13 +42,22 @@ def candidates(plan: Plan, name: str) -> list[int]:
 
 
 class People:
-    """Each person's first visit among the candidates that are ``measured``. Indices are into ``rows``."""
+    """Each person's first visit in each group, among the candidates that are ``measured``.
+
+    Indices are into ``rows``, where a person's visits are in the order of their ages.
+    """
 
     def __init__(self, plan: Plan, name: str, measured: Collection[int]) -> None:
         visits, wanted = plan.cohort.visits, candidates(plan, name)
         self._plan, self._analysis = plan, plan.analysis(name) if name in plan.study.analyses else None
-        self.rows = sorted({visits[row].person: row for row in reversed(wanted) if row in measured}.values())
-        self.n_wanted = len({visits[row].person for row in wanted})
+        rows = sorted((row for row in wanted if row in measured), key=lambda row: _age(visits[row]))
+        first: dict[tuple[Person, object], int] = {}
+        for row, group in zip(rows, self._kinds(rows), strict=True):
+            first.setdefault((visits[row].person, group), row)
+        self.rows = list(first.values())
+        starts: dict[Person, int] = {}
+        self._person = np.array([starts.setdefault(who, at) for at, (who, _) in enumerate(first)], np.intp)
+        self.n_shown, self.n_wanted = len(starts), len({visits[row].person for row in wanted})
         groups = dict(self._groups(self._analysis)) if self._analysis else {name: np.arange(len(self.rows))}
         self._all_groups = groups
         self.groups = {label: own for label, own in groups.items() if len(own) >= FEWEST_SHOWN}
@@ -72,6 +83,11 @@ class People:
             found.append(self._difference(f"{group} − {reference}", background, members, trained))
         return found
 
+    def _kinds(self, rows: Sequence[int]) -> Sequence[object]:
+        if not (analysis := self._analysis):
+            return [None] * len(rows)
+        return analysis.targets_at(rows) if analysis.classes else groups_of(analysis, rows)["group"].tolist()
+
     def _groups(self, analysis: AnalysisPlan) -> Iterator[tuple[str, Indices]]:
         if analysis.classes:
             labels = np.array(analysis.targets_at(self.rows), dtype=object)
@@ -80,7 +96,9 @@ class People:
             filters = [own.reference for own in study.norms.values()]
             filters += [own.train_on for own in study.analyses.values()]
             controls = {level.casefold() for own in filters for level in own.get(target, ())}
-            for name in sorted(analysis.classes, key=lambda name: name.casefold() not in controls):
+            listed = {name.casefold(): at for at, name in enumerate(analysis.options.classes or ())}
+            names = sorted(analysis.classes, key=lambda name: listed.get(name.casefold(), 0))
+            for name in sorted(names, key=lambda name: name.casefold() not in controls):
                 yield name, np.flatnonzero(labels == name)
             return
         (reference, trained), *others = self._by_role(analysis).items()
@@ -114,8 +132,14 @@ class People:
     def _difference(
         self, label: str, background: Background, members: Indices, others: Indices
     ) -> Comparison:
+        """Within people if most are on both sides. Otherwise each stays on the side of their first visit."""
+        person, others = self._person, np.setdiff1d(others, members)
+        rows = np.union1d(members, others)
+        rows = np.sort(rows[np.unique(person[rows], return_index=True)[1]])
+        if 2 * len(np.intersect1d(person[members], person[others])) > len(rows):
+            return attempt(f"{label}, within people", False, partial(Change, person, members, others))
         member = np.isin(np.arange(len(self.rows)), members)
-        return attempt(label, False, partial(Difference, background, member, np.union1d(members, others)))
+        return attempt(label, False, partial(Difference, background, member, rows))
 
 
 def attempt(label: str, is_correlation: bool, make: Callable[[], Effect]) -> Comparison:
@@ -124,6 +148,10 @@ def attempt(label: str, is_correlation: bool, make: Callable[[], Effect]) -> Com
     except NotComparable as reason:
         return Comparison(label, is_correlation, None, 0, str(reason))
     return Comparison(label, is_correlation, effect, len(effect.rows), None)
+
+
+def _age(visit: Visit) -> float:
+    return np.inf if (age := visit.values["age"]) is None else float(age)
 
 
 def _thirds(numbers: Floats) -> Sequence[tuple[str, Mask]]:

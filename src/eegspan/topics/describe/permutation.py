@@ -3,10 +3,11 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.special import stdtr
+from scipy.sparse import csc_array
 
 from eegspan.norms.inputs import Floats
 from eegspan.topics.describe.effects import Effect
+from eegspan.topics.describe.nulls import Null
 
 PERMUTATIONS = 999
 _CELLS_AT_ONCE = 2_000_000
@@ -17,49 +18,41 @@ _TIE = 1 + 1e-4
 def family_wise_p(effects: Sequence[Effect], values: Floats, seed: int) -> Floats:
     """(effects, features), two-sided, for ``values`` (people, features). NaN where a feature is constant.
 
-    Each t is compared with the most extreme of the whole family under Freedman and Lane's permutation of the
-    residuals within sites, and again under flips of their signs. The first is misled by unequal spreads and
-    the second by skew, so the larger p is given.
+    Each t is compared with the largest of its effect under each of that effect's ``nulls``, and the larger
+    p is given. Effects are joined by Bonferroni, so that a small group's wild t does not drown the others.
     """
-    observed = np.array([own.t(values[own.rows]) for own in effects])
-    # As tail areas, so that the heavy tails of a small group's t do not drown the other effects.
-    freedom = np.array([[own.freedom] for own in effects])
-    tails, counts = stdtr(freedom, -np.abs(observed)), []
-    for flip in (False, True):
-        largest = np.array([_largest_t(own, values, flip, seed) for own in effects])
-        null = np.sort(stdtr(freedom, -_TIE * largest).min(axis=0))
-        counts.append(np.searchsorted(null, tails, side="right"))
-    return np.where(np.isnan(observed), np.nan, (1 + np.max(counts, axis=0)) / (1 + PERMUTATIONS))
+    found = []
+    for effect in effects:
+        own = effect.take(values)
+        size = np.abs(effect.t(own))
+        largest = [_largest_t(effect, own[:, ~np.isnan(size)], null, seed) for null in effect.nulls]
+        below = np.min([np.searchsorted(np.sort(_TIE * each), size) for each in largest], axis=0)
+        found.append(np.where(np.isnan(size), np.nan, 1 - below / (1 + PERMUTATIONS)))
+    return np.minimum(len(effects) * np.array(found), 1).round(9)
 
 
-def _largest_t(effect: Effect, values: Floats, flip: bool, seed: int) -> Floats:
+def _largest_t(effect: Effect, values: Floats, null: Null, seed: int) -> Floats:
     """(permutations,): the largest |t| over the features.
 
     The model is in effect refitted to each draw. Moving the rows of the design, and not those of the
     residuals, makes that one matrix product for many draws.
     """
-    own, basis, variances = values[effect.rows], effect.basis, effect.variances
-    own = own[:, ~np.isnan(effect.t(own))]
-    residuals = own - effect.nuisance @ (effect.nuisance.T @ own)
-    residuals = (residuals / np.linalg.norm(residuals, axis=0)).astype(np.float32)
-    squares, k = residuals**2, basis.shape[1]
+    basis, variances, (n, k) = effect.basis, effect.variances, effect.basis.shape
+    residuals = values - null.removed @ (null.removed.T @ values)
+    residuals = (residuals / np.linalg.norm(residuals, axis=0).clip(1e-150)).astype(np.float32)
     # With c = basis'e, the variance of the refitted sum is variances'e² - c'(fitted'e).
     fitted = 2 * variances[:, None] * basis - basis @ (basis.T * variances @ basis)
-    design = np.vstack([effect.weights, basis.T, fitted.T]).astype(np.float32)
-    rng, by_site, largest = np.random.default_rng(seed), np.argsort(effect.site, kind="stable"), []
-    step = max(1, _CELLS_AT_ONCE // (len(design) * max(own.shape)))
+    design = np.column_stack([effect.weights, basis, fitted]).astype(np.float32)
+    rng, squares, largest = np.random.default_rng(seed), residuals**2, []
+    step = max(1, _CELLS_AT_ONCE // (design.shape[1] * max(values.shape)))
     for start in range(0, PERMUTATIONS, step):
-        # Drawn for everyone, so that a person has the same sign in every effect.
-        draws = rng.random((min(step, PERMUTATIONS - start), len(values)))[:, effect.rows]
-        if flip:
-            moved = design[:, None] * np.sign(draws - 0.5).astype(np.float32)
-            total = variances.astype(np.float32) @ squares
-        else:
-            order = np.empty(draws.shape, np.intp)
-            order[:, by_site] = np.argsort(effect.site + draws, axis=1)
-            moved = design.take(order, axis=1)
-            total = variances.astype(np.float32)[order] @ squares
-        sums = (moved.reshape(-1, len(own)) @ residuals).reshape(len(design), len(draws), -1)
-        variance = total - np.einsum("kdf,kdf->df", sums[1 : k + 1], sums[k + 1 :])
+        count = min(step, PERMUTATIONS - start)
+        source, sign = null.moves(rng.random((count, n)))
+        cells = (source + n * np.arange(count)[:, None]).T.ravel()
+        moves = csc_array((sign.T.ravel(), cells, count * np.arange(n + 1)), (count * n, n), np.float32)
+        total = np.bincount(cells, variances.repeat(count), count * n).reshape(count, n)
+        sums = ((moves @ design).T.reshape(-1, n) @ residuals).reshape(design.shape[1], count, -1)
+        variance = total.astype(np.float32) @ squares
+        variance -= np.einsum("kdf,kdf->df", sums[1 : k + 1], sums[k + 1 :])
         largest.append((sums[0] ** 2 / variance.clip(1e-20)).max(axis=1, initial=0))
     return np.sqrt(np.concatenate(largest).astype(float))

@@ -14,35 +14,41 @@ from eegspan.features.bands import Band
 from eegspan.features.base import Axes, Floats
 from eegspan.features.welch import band_power, covered_bands
 from eegspan.plan.study_plan import Plan
+from eegspan.preprocess.recipes import Recipe, Standard
 from eegspan.topics.describe import described_datasets, inputs_at_hand
-from eegspan.topics.describe.figures import Labels, draw_contrast_maps, draw_mean_maps, draw_spectra
+from eegspan.topics.describe.curves import draw_spectra
+from eegspan.topics.describe.labels import Labels
+from eegspan.topics.describe.maps import draw_contrast_maps, draw_mean_maps
 from eegspan.topics.describe.people import People, candidates
 from eegspan.topics.describe.spectra import spectra_of
 from eegspan.topics.describe.tables import ALL, band_summary, contrast_tests, group_means
 from eegspan.topics.output import TopicOutput
 
 _COLUMNS = ["measure", "band", "channel", "frequency", "unit"]
+_MEASURES = ["power", "relative power"]
 # Rounded tables hold zeros.
 _SMALLEST_SHARE = 1e-12
 
 
 def run(plan: Plan, name: str, output: TopicOutput) -> None:
-    spectra, axes = {}, {}
-    for row, own, along in spectra_of(plan, candidates(plan, name), inputs_at_hand(plan, name)[0].recipe):
+    spectra, axes, recipe = {}, {}, inputs_at_hand(plan, name)[0].recipe
+    for row, own, along in spectra_of(plan, candidates(plan, name), recipe):
         # A flat channel counts as missing. Single precision halves a large cohort's memory.
         if (live := own.any(axis=1)).any():
             spectra[row] = own[live].astype(np.float32)
             axes[row] = (
                 along if live.all() else along | {"channel": list(compress(along["channel"], np.ravel(live)))}
             )
-    grid = _Grid.shared(plan, axes)
+    grid = _Grid.shared(plan, axes, recipe)
     people = People(plan, name, {row for row in axes if grid.fits(axes[row])})
     features = grid.features()
     values = np.array([grid.decibels(spectra.pop(row), axes[row]) for row in people.rows])
 
     recorded = all(own in plan.recordings for own in described_datasets(plan, name))
     means = group_means(features, values, people.groups)
-    labels = Labels(grid.bands, len(people.rows), people.n_wanted, output.simulated, recorded)
+    labels = Labels(
+        dict.fromkeys(_MEASURES, grid.bands), people.n_shown, people.n_wanted, output.simulated, recorded
+    )
     output.table("power_means", means)
     draw_mean_maps(output.figure("power_maps"), means, labels)
     comparisons = people.comparisons()
@@ -63,7 +69,7 @@ class _Grid:
     bands: dict[str, Band]
 
     @classmethod
-    def shared(cls, plan: Plan, axes: Mapping[int, Axes]) -> "_Grid":
+    def shared(cls, plan: Plan, axes: Mapping[int, Axes], recipe: Recipe) -> "_Grid":
         """What each data set's usual recording has, so that an odd one costs the others nothing."""
         kinds = {
             row: (plan.cohort.visits[row].dataset, *(tuple(sorted(own)) for own in axes[row].values()))
@@ -77,6 +83,9 @@ class _Grid:
             return cls([], [], {})
         montages, grids = ([own[axis] for own in usual.values()] for axis in ("channel", "frequency"))
         low, high = max(map(min, grids)), min(map(max, grids))
+        # Beyond the pass band, a spectrum shows the filter. The other recipes pass the default range.
+        if isinstance(recipe, Standard) and any(dataset in plan.recordings for dataset in usual):
+            low, high = max(low, recipe.highpass), min(high, recipe.lowpass)
         hertz = min((sorted(hz for hz in grid if low <= hz <= high) for grid in grids), key=len)
         edges = plan.study.features.bandpower.edges if len(hertz) > 1 else {}
         bands = {band: (max(start, hertz[0]), min(stop, hertz[-1])) for band, (start, stop) in edges.items()}
@@ -93,7 +102,7 @@ class _Grid:
         )
 
     def features(self) -> pd.DataFrame:
-        measures = ["power", "relative power"][: 1 + (len(self.bands) > 1)]
+        measures = _MEASURES[: 1 + (len(self.bands) > 1)]
         rows: list[tuple[object, ...]] = [
             (*own, np.nan, "dB") for own in product(measures, self.bands, [*self.channels, ALL])
         ]

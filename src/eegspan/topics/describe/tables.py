@@ -48,7 +48,7 @@ def contrast_tests(
         return pd.DataFrame(columns=columns).astype(dict.fromkeys(_NUMBERS, float))
     parts, all_p = [], family_wise_p([effect for _, effect in tested], values, seed)
     for (comparison, effect), p in zip(tested, all_p, strict=True):
-        own = values[effect.rows]
+        own = effect.take(values)
         numbers = np.where(np.isnan(p), np.nan, [*vars(effect.estimate(own)).values(), effect.t(own), p])
         part = features.assign(contrast=comparison.label, n_tested=comparison.n)
         part[_NUMBERS] = numbers.T
