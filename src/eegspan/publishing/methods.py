@@ -197,6 +197,30 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
             f"Models other than networks were tested against chance by {analysis.options.permutations:,} "
             "permutations of the classes"
         )
+    yield from _explanations(plan, name)
+
+
+def _explanations(plan: Plan, name: str) -> Iterator[Sentence]:
+    options = plan.study.analyses[name]
+    networks = [spec.is_network for spec in plan.models[name].values() if spec.input]
+    of_arrays = options.importance != "none" and not all(networks)
+    if of_arrays or (options.importance == "full" and networks):
+        loss = "fall in held-out AUC" if plan.analysis(name).classes else "rise in held-out absolute error"
+        yield Sentence(
+            f"The importance of a band, region, channel or group of correlated features was the {loss} when "
+            "it was shuffled between participants of the same site, without refitting; its paired 95% "
+            "interval was not corrected for multiplicity",
+            ["breiman2001"],
+        )
+    if of_arrays:
+        yield Sentence(
+            "Patterns were the features' correlations with a model's output, within sites", ["haufe2014"]
+        )
+    if options.learning_curve:
+        yield Sentence(
+            "For a learning curve, every model was refitted on nested shares of each fold's training "
+            "participants, and scored on the same held-out participants"
+        )
 
 
 def _new_sites(plan: Plan, name: str) -> Iterator[Sentence]:
