@@ -1,6 +1,7 @@
 """The description of the EEG, against planted rhythms and against statistics computed the plain way."""
 
 import shutil
+from itertools import combinations
 from unittest.mock import patch
 
 import numpy as np
@@ -14,12 +15,16 @@ from support.described import describe, run_described
 from support.studies import run_jobs, table
 
 from eegspan.io.derivative import read_derivative
+from eegspan.jobs import describe as describe_job
 from eegspan.jobs import topic
+from eegspan.jobs.report import write
 from eegspan.montage import TEN_TWENTY
 from eegspan.norms.overlap import NotComparable
 from eegspan.plan.study_plan import Plan
-from eegspan.topics.describe import permutation
+from eegspan.topics.describe import maps, permutation
 from eegspan.topics.describe.effects import Correlation, Difference, background_of
+from eegspan.topics.describe.labels import Labels
+from eegspan.topics.describe.people import People
 from eegspan.topics.registry import descriptive_topics
 
 HERTZ = np.arange(1, 20.5, 0.5)
@@ -60,21 +65,100 @@ def test_without_covariates_it_is_welchs_t():
 def test_a_partial_correlation_and_its_null_are_those_of_refitting_each_draw():
     rng, n = np.random.default_rng(0), 30
     age, site, y = rng.uniform(5, 80, n), np.arange(n) % 2, rng.normal(size=(n, 5))
-    x, given = age / 30 + rng.normal(size=n), np.column_stack([site, 1 - site, np.log1p(age)])
+    x, given = (
+        age / 30 + rng.normal(size=n),
+        np.column_stack([site, 1 - site, np.log1p(age), np.log1p(age) ** 2]),
+    )
     effect = Correlation(background_of({"age": age, "site": site}, n), x, np.arange(n))
     left, own = (each - given @ np.linalg.lstsq(given, each)[0] for each in (y, x))
     assert effect.estimate(y).effect == pytest.approx(np.corrcoef(own, left.T)[0, 1:])
     design, draws = np.column_stack([given, x]), np.random.default_rng(1).random((20, n))
     assert effect.t(y) == pytest.approx(plain_t(design, y))
     flipped = [abs(plain_t(design, np.sign(draw - 0.5)[:, None] * left)).max() for draw in draws]
-    assert permutation._largest_t(effect, y, True, 1)[:20] == pytest.approx(flipped, rel=1e-4)
+    assert permutation._largest_t(effect, y, effect.nulls[1], 1)[:20] == pytest.approx(flipped, rel=1e-4)
     shuffled = []
     for draw in draws:
         moved = np.empty_like(left)
         for rows in map(np.flatnonzero, (site == 0, site == 1)):
-            moved[rows[draw[rows].argsort()]] = left[rows]
+            moved[rows] = left[rows[draw[rows].argsort()]]
         shuffled.append(abs(plain_t(design, moved)).max())
-    assert permutation._largest_t(effect, y, False, 1)[:20] == pytest.approx(shuffled, rel=1e-4)
+    assert permutation._largest_t(effect, y, effect.nulls[0], 1)[:20] == pytest.approx(shuffled, rel=1e-4)
+
+
+def test_a_small_skewed_group_with_a_large_spread_is_not_found_to_differ(monkeypatch):
+    """Permutations and sign flips find a difference in a third of such cohorts."""
+    monkeypatch.setattr(permutation, "PERMUTATIONS", 199)
+    rng, member, errors = np.random.default_rng(0), np.arange(82) < 12, 0
+    effect = Difference(background_of({}, 82), member, np.arange(82))
+    for seed in range(60):
+        y = np.vstack([2.3 * (rng.gamma(0.75, size=(12, 30)) - 0.75), rng.normal(size=(70, 30))])
+        errors += permutation.family_wise_p([effect], y, seed).min() <= 0.05
+    assert errors <= 7
+    left = y - np.where(member[:, None], y[member].mean(axis=0), y[~member].mean(axis=0))
+    plain = []
+    for draw in np.random.default_rng(1).random((20, 82)):
+        drawn = left[:12][(12 * draw[:12]).astype(int)], left[12:][(70 * draw[12:]).astype(int)]
+        plain.append(abs(stats.ttest_ind(*drawn, equal_var=False).statistic).max())
+    assert permutation._largest_t(effect, y, effect.nulls[1], 1)[:20] == pytest.approx(plain, rel=1e-3)
+
+
+def test_a_bend_with_age_is_no_correlation_in_a_small_cohort():
+    rng, age = np.random.default_rng(0), np.geomspace(6, 80, 30)
+    bend = 1 - ((age - 30) / (age + 30)) ** 2 * 8
+    number, *y = bend + rng.normal(0, 0.5, (201, 30))
+    found = Correlation(background_of({"age": age}, 30), number, np.arange(30)).estimate(np.transpose(y))
+    assert abs(found.effect.mean()) < 0.1
+
+
+def test_states_of_the_same_people_are_all_shown_and_compared_within_them(tmp_path):
+    """Only the last person lacks the second state. The class that is listed first is subtracted."""
+    state = np.resize(["pre", "post"], 25)
+    datasets = write_spectra(tmp_path, n=25, age=40, sex="F", state=state)
+    for file, rows in (("lab.csv", 8), ("lab_people.csv", 1)):
+        own = pd.read_csv(tmp_path / file)
+        own["participant_id"] = [f"sub-{at // rows // 2}" for at in own.index]
+        own.insert(1, "session", state.repeat(rows))
+        own.to_csv(tmp_path / file, index=False)
+    analysis = BY_GROUP["a"] | {"target": "state", "classes": ["pre", "post"]}
+    results, _ = describe(tmp_path, {"datasets": datasets, "analyses": {"a": analysis}})
+    assert dict(table(results, "a_power_means").groupby("group")["n"].max()) == {"pre": 13, "post": 12}
+    [row] = table(results, "a_power_tests").query("frequency == 6").itertuples()
+    at_six = 10 * np.log10(pd.read_csv(tmp_path / "lab.csv")["6.0"].to_numpy()).reshape(25, 8).mean(axis=1)
+    paired = stats.ttest_rel(at_six[1::2], at_six[:-1:2])
+    assert (row.contrast, row.n_tested) == ("post − pre, within people", 12)
+    assert (row.t, row.ci_low) == pytest.approx((paired.statistic, paired.confidence_interval()[0]), rel=1e-4)
+    found = table(results, "a_power_tests").query("measure == 'power' and channel != 'all' and p < 0.05")
+    assert {*zip(found["band"], found["channel"], strict=True)} == {("theta", "O1"), ("theta", "O2")}
+
+
+def test_the_youngest_visit_counts_and_nobody_is_on_both_sides(tmp_path, monkeypatch):
+    """One control is a patient ten years later, in a session whose name comes first."""
+    datasets = write_spectra(tmp_path, n=24, age=np.r_[30, 40, np.linspace(30, 40, 22)], sex="F")
+    for file, rows in (("lab.csv", 8), ("lab_people.csv", 1)):
+        own = pd.read_csv(tmp_path / file).replace({"sub-lab1": "sub-lab0"})
+        own.insert(1, "session", np.where(own.index // rows == 1, "after", "before"))
+        own.to_csv(tmp_path / file, index=False)
+    monkeypatch.chdir(tmp_path)
+    _, plan = describe(tmp_path, {"datasets": datasets, "analyses": BY_GROUP})
+    people = People(plan, "a", range(24))
+    [comparison] = people.comparisons()
+    tested = [plan.cohort.visits[people.rows[at]] for at in comparison.effect.rows]
+    assert (comparison.label, len(tested)) == ("patient − control", 23)
+    assert {visit.session for visit in tested} == {"before"}
+
+
+def test_a_matrix_runs_from_left_to_right_and_its_values_follow():
+    channels = ["O2", "Cz", "O1", "Fp1"]
+    pairs = [(own, "all") for own in channels] + list(combinations(channels, 2))
+    means = pd.DataFrame(pairs, columns=["channel", "channel2"]).assign(
+        measure="coh", band="a", group="g", n=3
+    )
+    means["mean"] = [float({*own} == {"O2", "Fp1"}) for own in pairs]
+    with patch.object(maps, "draw_sheet") as drawn:
+        maps.draw_matrices(None, means, Labels({}, 3, 3, False))
+    [block] = drawn.call_args.args[1]
+    assert block.channels == ["Fp1", "O1", "Cz", "O2"]
+    assert np.argwhere(block.values[0, 0] == 1).tolist() == [[0, 3], [3, 0]]
 
 
 def test_corrected_p_agrees_with_mnes_maximum_statistic():
@@ -190,9 +274,24 @@ def test_recordings_have_spectra_whatever_the_inputs_and_after_their_derivatives
     next((results / ".state" / "spectra").rglob("*.json")).unlink()
     assert set(table(describe(tmp_path, study)[0], "lab_power_means")["n"]) == {3}
     shutil.rmtree(results / ".state" / "spectra")
-    with patch("eegspan.topics.describe.figures.figure") as drawn:
+    with patch("eegspan.topics.describe.labels.figure") as drawn:
         topic.run(plan, "describe_dataset", "lab")
     assert "add `spectra` to the study" in str(drawn.mock_calls)
+
+    with patch("eegspan.topics.describe.power.run", side_effect=IndexError):
+        describe_job.run(plan)
+    write.run(plan)
+    assert "error in eegspan" in (results / "figures" / "lab_power_maps.svg").read_text()
+
+
+def test_the_spectrum_ends_where_the_filter_does(tmp_path):
+    simulate_bids(tmp_path / "bids", participants=4, seconds=24, sites=1)
+    study = {"results": "results", "datasets": {"lab": {"bids": "bids"}}, "inputs": ["covariance"]}
+    study["preprocessing"] = {"highpass": 2, "lowpass": 25, "min_seconds": 8}
+    run_jobs(tmp_path, study)
+    means = table(describe(tmp_path, study)[0], "lab_power_means")
+    assert (means["frequency"].min(), means["frequency"].max()) == (2, 25)
+    assert set(means["band"].dropna()) == {"delta", "theta", "alpha", "beta"}
 
 
 def test_a_table_of_features_is_not_described(tmp_path):

@@ -1,8 +1,6 @@
 import eegspan.jobs.quick_start
-from eegspan.jobs import topic
+from eegspan.jobs import describe
 from eegspan.jobs.harness import job
-from eegspan.topics.registry import descriptive_topics
 
 with job(snakemake) as plan:
-    for declared, name in descriptive_topics(plan):
-        topic.run(plan, declared.name, name)
+    describe.run(plan)

@@ -299,26 +299,28 @@ def _description(plan: Plan) -> Iterator[Sentence]:
     if not (topics := {topic.name for topic, _ in descriptive_topics(plan)}):
         return
     yield Sentence(
-        "Spectra and band power of each participant's first visit were averaged in decibels"
+        "Spectra and band power of each participant's first visit in a group were averaged in decibels"
         + ", and those of recordings came from Welch's method in 2 s segments" * bool(plan.recordings)
     )
     if not plan.study.analyses:
         return
     yield Sentence(
         "Differences between groups, and partial correlations with a numeric target, were adjusted for site, "
-        "sex and a spline in log age, other than the target itself; groups were compared by overlap-weighted "
-        "regression at the ages and sites that both had"
+        "sex and a curve in log age, other than the target itself; groups were compared by overlap-weighted "
+        "regression at the ages and sites that both had, and states of the same people by a paired t"
     )
     yield Sentence(
         f"Robust (HC2) t statistics were tested by {PERMUTATIONS} Freedman-Lane permutations within sites "
-        "and as many sign flips of the residuals, and the larger p is reported",
-        ["freedman1983", "winkler2014"],
+        "and as many bootstrap draws of the residuals within groups (for a correlation, sign flips), "
+        "and the larger p is reported; a paired t was tested by sign flips alone",
+        ["freedman1983", "winkler2014", "westfall1993"],
     )
     yield Sentence(
-        "The maximum statistic held the family-wise error over all contrasts, bands, channels and "
+        "The maximum statistic held the family-wise error over all bands, channels and "
         "frequencies of an analysis's absolute and relative power"
         + ", and separately over those of each channel's mean connectivity"
-        * ("describe_connectivity" in topics),
+        * ("describe_connectivity" in topics)
+        + "; Bonferroni's correction held it over the contrasts",
         ["nichols2002"],
     )
 

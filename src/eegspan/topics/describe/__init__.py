@@ -38,7 +38,10 @@ def connectivity_inputs(plan: Plan, name: str) -> list[InputSpec]:
 _AS_THEY_ARE = "Each person counts once in a group, and nothing is adjusted for age, sex or site."
 _SPECTRA = f"Mean spectra over all channels, with 95% intervals. {_AS_THEY_ARE}"
 _POWER = f"Geometric mean of the power in each band, and of its share of all bands. {_AS_THEY_ARE}"
-_CONNECTIVITY = f"Mean connectivity of each pair of channels; columns are in the order of the rows, which run from front to back on the left, the midline and the right where positions are known. {_AS_THEY_ARE}"
+_CONNECTIVITY = (
+    "Mean connectivity of each pair of channels; columns are in the order of the rows, which run from "
+    f"front to back on the left, the midline and the right where positions are known. {_AS_THEY_ARE}"
+)
 _MEANS = "Each group's mean and its 95% interval, by band and channel"
 _GIVEN = "given age, sex and site (other than the target itself), or within people where the label says so"
 _MARKS = "White dots mark p < 0.05 by resampling, corrected for all contrasts, bands and channels."

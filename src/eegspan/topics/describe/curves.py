@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
-from eegspan.report.figures.canvas import GREY, PALETTE, WIDTH, figure
+from eegspan.report.figures.canvas import GREY, PALETTE, WIDTH, figure, wrap
 from eegspan.topics.describe.labels import Labels, draw_nothing, largest
 from eegspan.topics.describe.tables import LEVEL
 
@@ -49,5 +49,5 @@ def _draw_curves(axes: Axes, curves: Mapping[str, pd.DataFrame], column: str) ->
     axes.margins(x=0, y=0.05 + 0.03 * len(curves) * (column != "mean"))
     axes.set_xlabel("Frequency (Hz)")
     handles = [line for line in axes.lines if line.get_color() != GREY]
-    names = [label.replace("\nn = ", ", n = ").replace("\n", " ") for label in curves]
+    names = [wrap(label.replace("\nn = ", ", n = ").replace("\n", " "), 44, 1) for label in curves]
     axes.legend(handles, names, loc="lower left", bbox_to_anchor=(0, 1), fontsize=7, borderaxespad=0.2)

@@ -51,9 +51,7 @@ def largest(table: pd.DataFrame, by: str, size: str) -> dict[str, pd.DataFrame]:
 
 def draw_nothing(stem: Path, labels: Labels, notes: Sequence[str] = ()) -> None:
     few = f"No group has {FEWEST_SHOWN} people with these data on shared channels and frequencies."
-    remedy = (
-        "The log of `describe` says why. If derivatives/ was deleted, add `spectra` to the study's `inputs`."
-    )
+    remedy = "The log says why. If derivatives/ was deleted, add `spectra` to the study's `inputs`."
     lines = notes or [few, *[remedy] * (labels.recorded and labels.n_shown < labels.n_wanted)]
     with figure(stem, WIDTH, 0.7 + 0.15 * len(lines), labels.simulated) as canvas:
         say_empty(canvas.add_subplot(), "\n".join(lines))

@@ -162,8 +162,9 @@ def _thirds(numbers: Floats) -> Sequence[tuple[str, Mask]]:
     digits = 1 - int(np.floor(np.log10(np.ptp(exact) or np.ptp(numbers) or 1)))
     low, high = exact.round(digits)
     if low == high:
-        spans = {f"< {low:g}": numbers < low, f"= {low:g}": numbers == low, f"> {low:g}": numbers > low}
+        spans = {f"< {low:.12g}": numbers < low, "": numbers == low, f"> {low:.12g}": numbers > low}
     else:
-        middle = (low < numbers) & (numbers <= high)
-        spans = {f"≤ {low:g}": numbers <= low, f"{low:g} to {high:g}": middle, f"> {high:g}": numbers > high}
-    return list(spans.items())
+        middle = {f"{low:.12g} to {high:.12g}": (low < numbers) & (numbers <= high)}
+        spans = {f"≤ {low:.12g}": numbers <= low, **middle, f"> {high:.12g}": numbers > high}
+    parts = [(span, own) for span, own in spans.items() if own.any()]
+    return [(span if np.ptp(numbers[own]) else f"= {numbers[own][0]:.12g}", own) for span, own in parts]
