@@ -1,6 +1,7 @@
 """The description of the EEG, against planted rhythms and against statistics computed the plain way."""
 
 import shutil
+from contextlib import chdir
 from itertools import combinations
 from unittest.mock import patch
 
@@ -110,41 +111,40 @@ def test_a_bend_with_age_is_no_correlation_in_a_small_cohort():
     assert abs(found.effect.mean()) < 0.1
 
 
+def people_of(folder, visits, **analysis):
+    """Spectra come without sessions, so the visits are those of a table of features."""
+    visits.assign(x=np.arange(len(visits))).to_csv(folder / "x.csv", index=False)
+    analyses = {"a": BY_GROUP["a"] | {"models": ["ridge"]} | analysis}
+    _, plan = describe(folder, {"datasets": {"x": {"features": str(folder / "x.csv")}}, "analyses": analyses})
+    with chdir(folder):
+        people = People(plan, "a", range(len(visits)))
+        return people, people.comparisons(), [plan.cohort.visits[row] for row in people.rows]
+
+
 def test_states_of_the_same_people_are_all_shown_and_compared_within_them(tmp_path):
     """Only the last person lacks the second state. The class that is listed first is subtracted."""
-    state = np.resize(["pre", "post"], 25)
-    datasets = write_spectra(tmp_path, n=25, age=40, sex="F", state=state)
-    for file, rows in (("lab.csv", 8), ("lab_people.csv", 1)):
-        own = pd.read_csv(tmp_path / file)
-        own["participant_id"] = [f"sub-{at // rows // 2}" for at in own.index]
-        own.insert(1, "session", state.repeat(rows))
-        own.to_csv(tmp_path / file, index=False)
-    analysis = BY_GROUP["a"] | {"target": "state", "classes": ["pre", "post"]}
-    results, _ = describe(tmp_path, {"datasets": datasets, "analyses": {"a": analysis}})
-    assert dict(table(results, "a_power_means").groupby("group")["n"].max()) == {"pre": 13, "post": 12}
-    [row] = table(results, "a_power_tests").query("frequency == 6").itertuples()
-    at_six = 10 * np.log10(pd.read_csv(tmp_path / "lab.csv")["6.0"].to_numpy()).reshape(25, 8).mean(axis=1)
-    paired = stats.ttest_rel(at_six[1::2], at_six[:-1:2])
-    assert (row.contrast, row.n_tested) == ("post − pre, within people", 12)
-    assert (row.t, row.ci_low) == pytest.approx((paired.statistic, paired.confidence_interval()[0]), rel=1e-4)
-    found = table(results, "a_power_tests").query("measure == 'power' and channel != 'all' and p < 0.05")
-    assert {*zip(found["band"], found["channel"], strict=True)} == {("theta", "O1"), ("theta", "O2")}
+    state, person = np.resize(["pre", "post"], 25), np.arange(25) // 2
+    rows = pd.DataFrame({"participant_id": person, "session": state, "group": state, "age": 40})
+    people, [comparison], visits = people_of(tmp_path, rows, classes=["pre", "post"])
+    assert {label: len(own) for label, own in people.groups.items()} == {"pre": 13, "post": 12}
+    assert (comparison.label, comparison.n) == ("post − pre, within people", 12)
+    y, effect = np.random.default_rng(0).normal(size=(13, 2, 3)), comparison.effect
+    values = np.array(
+        [y[int(own.person[1].removeprefix("sub-")), int(own.session == "post")] for own in visits]
+    )
+    paired = stats.ttest_rel(y[:12, 1], y[:12, 0])
+    assert effect.t(effect.take(values)) == pytest.approx(paired.statistic)
+    assert effect.estimate(effect.take(values)).ci_low == pytest.approx(paired.confidence_interval().low)
 
 
-def test_the_youngest_visit_counts_and_nobody_is_on_both_sides(tmp_path, monkeypatch):
+def test_the_youngest_visit_counts_and_nobody_is_on_both_sides(tmp_path):
     """One control is a patient ten years later, in a session whose name comes first."""
-    datasets = write_spectra(tmp_path, n=24, age=np.r_[30, 40, np.linspace(30, 40, 22)], sex="F")
-    for file, rows in (("lab.csv", 8), ("lab_people.csv", 1)):
-        own = pd.read_csv(tmp_path / file).replace({"sub-lab1": "sub-lab0"})
-        own.insert(1, "session", np.where(own.index // rows == 1, "after", "before"))
-        own.to_csv(tmp_path / file, index=False)
-    monkeypatch.chdir(tmp_path)
-    _, plan = describe(tmp_path, {"datasets": datasets, "analyses": BY_GROUP})
-    people = People(plan, "a", range(24))
-    [comparison] = people.comparisons()
-    tested = [plan.cohort.visits[people.rows[at]] for at in comparison.effect.rows]
-    assert (comparison.label, len(tested)) == ("patient − control", 23)
-    assert {visit.session for visit in tested} == {"before"}
+    rows = pd.DataFrame({"participant_id": [0, *range(23)], "age": [30, 40, *np.linspace(30, 40, 22)]})
+    rows["group"] = np.resize(["control", "patient"], 24)
+    rows["session"] = np.where(rows.index == 1, "after", "before")
+    _, [comparison], visits = people_of(tmp_path, rows)
+    assert (comparison.label, comparison.n) == ("patient − control", 23)
+    assert {visits[at].session for at in comparison.effect.rows} == {"before"}
 
 
 def test_a_matrix_runs_from_left_to_right_and_its_values_follow():
