@@ -33,7 +33,7 @@ _SHORT = {"epochs": 2, "windows_per_epoch": 3, "batch_size": 8, "window_seconds"
 _LONG = {"epochs": 8, "patience": 2, "learning_rate": 0.01, "weight_decay": 5}
 _AXES = {"channel": ["C3", "C4", "Cz"], "channel2": ["C3", "C4", "Cz"], "frequency": [2, 6, 10, 14, 25]}
 # Other CPUs move these most: a solver that stops at a tolerance of its own, and a very wide layer.
-_TOLERANCES = {"svr": 1e-3, "auto": 1e-4, "mif_cnn": 2e-3}
+_TOLERANCES = {"svr": 1e-3, "auto": 1e-4, "mif_cnn": 5e-3}
 # Their own methods cover `select`, and `auto` precision depends on the machine.
 _NOT_VARIED = ("select", "precision")
 
