@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from eegspan.evaluation.groups import COVARIATES
-from eegspan.topics.describe.effects import Correlation, Difference, background_of
+from eegspan.topics.describe.effects import Change, Correlation, Difference, background_of
 from eegspan.topics.describe.people import attempt
 from eegspan.topics.describe.tables import contrast_tests, group_means
 from validation.cohorts import N_FEATURES, draw_cohort, site_offsets
@@ -27,7 +27,9 @@ def description(scenario, rng):
         # Like the alpha rhythm, which grows in childhood and fades in old age.
         maps += (2 * np.tanh(age / 10) - (age / 70) ** 2)[:, None]
     patient = (people["group"] != "control").to_numpy()
-    maps[patient] += np.sqrt(scenario.noisier_patients**2 - 1) * rng.normal(size=maps[patient].shape)
+    size = maps[patient].shape
+    noise = _skewed(rng, 1, size) if scenario.skewed else rng.normal(size=size)
+    maps[patient] += np.sqrt(scenario.noisier_patients**2 - 1) * noise
     if scenario.effect:
         maps[:, :_CHANNELS] += (
             scenario.effect * (patient if target == "group" else people["trait"].to_numpy())[:, None]
@@ -43,12 +45,33 @@ def description(scenario, rng):
     tests = contrast_tests(features, maps, comparisons, int(rng.integers(2**32)))
     null, kind = tests[~tests["planted"].astype(bool)], "difference" if target == "group" else "correlation"
     yield below(f"power_tests: any p of a {kind}", null["p"])
-    missed = ((null["ci_low"] > 0) | (null["ci_high"] < 0)).mean()
-    yield Event(f"power_tests: interval of a {kind}", missed)
+    yield Event(f"power_tests: interval of a {kind}", _missed(null))
     if scenario.effect:
         yield below(f"power_tests: any p of a {kind}", tests["p"].drop(null.index), planted=True)
     else:
         yield from _known_truths(rng, n)
+
+
+def two_states(scenario, rng):
+    """Everyone is seen twice. People differ in how much they vary, and the second state more than the first."""
+    n = scenario.n
+    spread = np.tile(rng.lognormal(0, 0.4, n), 2) * np.repeat([1, 1.5], n)
+    maps = np.tile(rng.normal(0, 2, (n, N_FEATURES)), (2, 1))
+    maps += spread[:, None] * _skewed(rng, 8, maps.shape)
+    change = partial(Change, np.tile(np.arange(n), 2), np.arange(n, 2 * n), np.arange(n))
+    features = pd.DataFrame({"unit": ["dB"] * N_FEATURES})
+    tests = contrast_tests(features, maps, [attempt("state", False, change)], int(rng.integers(2**32)))
+    yield below("power_tests: any p within people", tests["p"])
+    yield Event("power_tests: interval within people", _missed(tests))
+
+
+def _skewed(rng, shape, size):
+    """With a mean of 0, an SD of 1 and a skewness of 2 / √shape."""
+    return (rng.gamma(shape, size=size) - shape) / np.sqrt(shape)
+
+
+def _missed(rows):
+    return ((rows["ci_low"] > 0) | (rows["ci_high"] < 0)).mean()
 
 
 def _comparisons(people, target, background):
@@ -63,10 +86,10 @@ def _comparisons(people, target, background):
 
 def _known_truths(rng, n):
     """Mildly skewed values with a mean of 0, whose correlation with a skewed number is a half."""
-    number, noise = (rng.gamma(8, size=(2, n, N_FEATURES)) - 8) / np.sqrt(8)
+    number, noise = _skewed(rng, 8, (2, n, N_FEATURES))
     values = 0.5 * number[:, :1] + np.sqrt(0.75) * noise
     means = group_means(pd.DataFrame(index=range(N_FEATURES)), values, {"third": np.arange(n // 3)})
-    yield Event("power_means: interval", ((means["ci_low"] > 0) | (means["ci_high"] < 0)).mean())
+    yield Event("power_means: interval", _missed(means))
     background = background_of({"age": rng.uniform(5, 80, n), "site": rng.choice(list("ab"), n)}, n)
     found = Correlation(background, number[:, 0], np.arange(n)).estimate(values)
     yield Event(

@@ -2,7 +2,7 @@
 
 from validation import importance, readouts
 from validation.cohorts import Scenario
-from validation.description import description
+from validation.description import description, two_states
 
 CONFOUNDS, BOTH = ("age", "sex", "site"), ("age", "site")
 RIDGE, LOG = {"models": {"ridge": {}}}, {"models": {"ridge": {"log_target": True}}}
@@ -133,7 +133,10 @@ SCENARIOS = [
     # The description's contrasts and correlations, which need no fit.
     described("described, three classes", "simulated", 66, "group", shares=(0.4, 0.35, 0.25)),
     described("described, few noisy patients", "simulated", 80, "group",
-              tied=(), shares=(0.87, 0.13), noisier_patients=3),
+              tied=(), shares=(0.87, 0.13), noisier_patients=3, skewed=False),
+    described("described, few skewed patients", "simulated", 80, "group",
+              tied=(), shares=(0.85, 0.15), noisier_patients=2),
+    Scenario("described, two states", "simulated", 20, "group", readout=two_states, cohorts=400),
     described("described, older patients", "harmnqeeg", 300, "group", 200, shares=(0.8, 0.2)),
     described("described, young and old", "young and old", 60, "group", without=("site",)),
     described("described, small trait", "simulated", 30, "trait"),
