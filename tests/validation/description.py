@@ -53,7 +53,7 @@ def description(scenario, rng):
 
 
 def two_states(scenario, rng):
-    """Everyone is seen twice. People differ in how much they vary, and the second state more than the first."""
+    """Everyone is seen twice. People differ in how much they vary, and all vary more the second time."""
     n = scenario.n
     spread = np.tile(rng.lognormal(0, 0.4, n), 2) * np.repeat([1, 1.5], n)
     maps = np.tile(rng.normal(0, 2, (n, N_FEATURES)), (2, 1))
