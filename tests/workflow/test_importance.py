@@ -20,7 +20,7 @@ from eegspan.plan.study_plan import Plan
 from eegspan.topics.importance import job
 from eegspan.topics.importance.donors import draw_donors
 from eegspan.topics.importance.losses import auc_shares, losses
-from eegspan.topics.importance.parts import Part, band_of, correlated_groups
+from eegspan.topics.importance.parts import Part, band_of, correlated_groups, scalp_parts
 from eegspan.topics.importance.patterns import haufe_patterns
 from eegspan.topics.importance.swapping import swapped_values
 from eegspan.topics.learning_curve import job as curve_job
@@ -205,6 +205,12 @@ def test_a_donor_who_is_only_louder_changes_nothing():
 )
 def test_labels_fall_into_bands(label, band):
     assert (band_of(label, {"mu": (8, 12)}) or [None])[0] == band
+
+
+def test_low_electrodes_are_in_the_region_above_them_and_ears_in_none():
+    parts = scalp_parts(["AF9", "TP9", "FT10", "Iz", "C1", "A1", "E7"])
+    regions = {part.name: part.members for part in parts if part.by == "region"}
+    assert regions == {"front": "AF9", "temporal": "TP9, FT10", "back": "Iz", "central": "C1"}
 
 
 def test_very_many_features_make_few_groups():

@@ -9,9 +9,9 @@ import numpy as np
 
 from eegspan.features.bands import CANONICAL_BANDS, Band, span
 from eegspan.features.base import Axes, Floats
-from eegspan.features.regions import regions_of
+from eegspan.features.regions import REGIONS
 from eegspan.models.shared.scaling import fit_scaling, scale
-from eegspan.montage import standard_name, standard_positions
+from eegspan.montage import TEN_TWENTY, standard_name, standard_positions
 
 KINDS = ("band", "region", "feature", "channel")
 _LOWEST, _HIGHEST = CANONICAL_BANDS["delta"][0], CANONICAL_BANDS["gamma"][1]
@@ -32,13 +32,15 @@ class Part(NamedTuple):
 
 
 def scalp_parts(channels: Sequence[str]) -> list[Part]:
-    """Each region of those channels that have a 10-05 name, and each channel."""
-    placed = {at: name for at, label in enumerate(channels) if (name := standard_name(label))}
-    places, names = list(placed), list(placed.values())
-    regions = regions_of(names, standard_positions(names)) if names else {}
-    taken = {at for own in regions.values() for at in own}
-    regions["central"] = [at for at, name in enumerate(names) if at not in taken and name not in _EARS]
-    groups = [("region", region, [places[at] for at in own]) for region, own in regions.items() if own]
+    """Each region and each channel. One with a 10-05 name is in the region of the nearest 10-20 site."""
+    regions: dict[str, list[int]] = {region: [] for region in (*REGIONS, "central")}
+    region_of = {site: region for region, sites in REGIONS.items() for site in sites}
+    sites = standard_positions(TEN_TWENTY)
+    for at, label in enumerate(channels):
+        if (name := standard_name(label)) and name not in _EARS:
+            nearest = TEN_TWENTY[np.linalg.norm(sites - standard_positions([name]), axis=1).argmin()]
+            regions[region_of.get(nearest, "central")].append(at)
+    groups = [("region", region, own) for region, own in regions.items() if own]
     groups += [("channel", label, [at]) for at, label in enumerate(channels)]
     return [Part(by, name, ", ".join(channels[at] for at in own), "channel", own) for by, name, own in groups]
 
