@@ -184,11 +184,24 @@ def test_a_swapped_channel_leaves_a_cross_spectrum_of_the_same_reference(referen
         assert gains[:, 0] == pytest.approx(gains[:, 1])
 
 
-def test_a_donor_who_is_only_louder_changes_nothing():
-    axes = {"band": ["theta", "alpha"], "channel": CHANNELS}
-    values = np.random.default_rng(0).uniform(1, 9, (3, 2, 5))
-    own, lent = (Sample([], {}, "bandpower", axes, gain * values) for gain in (1, 100))
-    assert next(swapped_values(own, lent, [Part("band", "alpha", "", "band", [1])])) == pytest.approx(values)
+@pytest.mark.parametrize("name", ["bandpower", "log_bandpower", "covariance", "narrowband_cross", "psi"])
+def test_a_donor_who_is_oneself_or_only_louder_changes_nothing(name):
+    signals = np.random.default_rng(0).normal(size=(3, 2, 5, 40, 2)) @ [1, 1j]
+    signals -= signals.mean(axis=2, keepdims=True)
+    cross, axes = signals @ signals.conj().mT, {"band": ["theta", "alpha"], "channel": CHANNELS}
+    power = np.einsum("rbcc->rbc", cross).real
+    measure = {
+        "bandpower": lambda gain: gain * power,
+        "log_bandpower": lambda gain: np.log10(gain * power),
+        "covariance": lambda gain: gain * (cross.real + cross.real.mT),
+        "narrowband_cross": lambda gain: gain * packed(cross),
+        "psi": lambda gain: np.cos(np.angle(cross)),
+    }[name]
+    axes |= {"channel2": CHANNELS} if measure(1).ndim == 4 else {}
+    own, lent = (Sample([], {}, name, axes, measure(gain)) for gain in (1, 100))
+    parts = [Part("band", "alpha", "", "band", [1]), *scalp_parts(CHANNELS)]
+    for donors in (own, lent):
+        assert np.allclose(list(swapped_values(own, donors, parts)), own.values)
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from eegspan.features.base import Floats
+from eegspan.features.log_bandpower import LogBandPower
 from eegspan.features.narrowband import floored, packed, unpacked
 from eegspan.features.pairs import PairInput
 from eegspan.features.registry import ARRAY_INPUTS
@@ -29,13 +30,16 @@ def swapped_values(own: Sample, donors: Sample, parts: Sequence[Part]) -> Iterat
     if isinstance(declared, PairInput) and declared.has_diagonal:
         yield from _swapped_covariances(own.values, donors.values, parts)
         return
-    ratios = _log_ratios(own.values, donors.values) if declared.is_power else None
+    logs = isinstance(declared, LogBandPower)
+    mine, theirs = (10**each.values if logs else each.values for each in (own, donors))
+    ratios = _log_ratios(mine, theirs) if logs or declared.is_power else None
     for part in parts:
         taken = np.zeros(own.values.shape[1:], bool)
         for axis in (number for number, name in enumerate(axes) if name in (part.axis, f"{part.axis}2")):
             np.moveaxis(taken, axis, 0)[part.at] = True
+        lent = theirs[:, taken] * (1 if ratios is None else _gain(ratios[:, ~taken]))
         values = own.values.copy()
-        values[:, taken] = donors.values[:, taken] * (1 if ratios is None else _gain(ratios[:, ~taken]))
+        values[:, taken] = np.log10(lent) if logs else lent
         yield values
 
 
