@@ -17,7 +17,7 @@ from eegspan.jobs import topic
 from eegspan.jobs.cohort import gather
 from eegspan.models.sample import Sample
 from eegspan.plan.study_plan import Plan
-from eegspan.topics.importance import job
+from eegspan.topics.importance import job, shuffled
 from eegspan.topics.importance.donors import draw_donors
 from eegspan.topics.importance.losses import auc_shares, losses
 from eegspan.topics.importance.parts import Part, band_of, correlated_groups, scalp_parts
@@ -152,6 +152,15 @@ def test_copies_of_a_feature_are_shuffled_together_even_when_one_person_is_held_
     )
 
 
+def test_only_those_take_part_who_are_held_out_and_have_someone_to_swap_with(tmp_path):
+    frame = write_feature_table(tmp_path / "x.tsv")
+    study = study_of({"features": "x.tsv"}, cv={"test_share": 0.25}, models=["ridge"])
+    with patch.object(shuffled, "_MOST_PEOPLE", 8):
+        assert set(table(explain(tmp_path, study), "it_importance")["n"]) == {8}
+    frame.assign(site=frame["participant_id"]).to_csv(tmp_path / "x.tsv", sep="\t", index=False)
+    assert table(explain(tmp_path, study), "it_importance").empty
+
+
 def test_donors_are_other_people_of_the_same_site_and_of_like_age_under_a_norm(tmp_path):
     write_feature_table(tmp_path / "x.tsv", n=120)
     study = study_of({"features": "x.tsv"})
@@ -221,9 +230,9 @@ def test_labels_fall_into_bands(label, band):
 
 
 def test_low_electrodes_are_in_the_region_above_them_and_ears_in_none():
-    parts = scalp_parts(["AF9", "TP9", "FT10", "Iz", "C1", "A1", "E7"])
+    parts = scalp_parts(["AF9", "TP9", "TP10", "Iz", "C1", "A1", "E7"])
     regions = {part.name: part.members for part in parts if part.by == "region"}
-    assert regions == {"front": "AF9", "temporal": "TP9, FT10", "back": "Iz", "central": "C1"}
+    assert regions == {"front": "AF9", "temporal": "TP9, TP10", "back": "Iz", "central": "C1"}
 
 
 def test_very_many_features_make_few_groups():

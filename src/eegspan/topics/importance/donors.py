@@ -12,9 +12,14 @@ from eegspan.plan.analysis import AnalysisPlan, Split
 _FEWEST_PEERS = 5
 
 
-def in_turn(analysis: AnalysisPlan, seed: int) -> list[Person]:
-    """The cross-validated in a random order in which classes take turns, so that a sample lacks none."""
-    visits, rows = analysis.cohort.visits, analysis.included.training_rows
+def in_turn(analysis: AnalysisPlan, repeat: int, seed: int) -> list[Person]:
+    """Those whom a repeat holds out and who have someone to swap with.
+
+    Their order is random, and classes take turns, so that a sample lacks none.
+    """
+    visits, blocks = analysis.cohort.visits, _by_block(analysis, analysis.included.training_rows)
+    tested = (held_out_rows(analysis, split) for split in analysis.splits.all() if split[0] == repeat)
+    rows = [row for own in tested for row in own if len(blocks[block_of(analysis, row)]) > 1]
     class_of = {visits[row].person: analysis.targets[row] if analysis.classes else "" for row in rows}
     seen: Counter[object] = Counter()
     turn = {}
@@ -22,6 +27,11 @@ def in_turn(analysis: AnalysisPlan, seed: int) -> list[Person]:
         turn[person] = seen[class_of[person]]
         seen[class_of[person]] += 1
     return sorted(turn, key=turn.__getitem__)
+
+
+def some_rows(rows: Sequence[int], most: int, seed: int) -> list[int]:
+    """At random, since every second row may be every control."""
+    return sorted(np.random.default_rng(seed).permutation(rows)[:most].tolist())
 
 
 def block_of(analysis: AnalysisPlan, row: int) -> Hashable:

@@ -23,6 +23,7 @@ from eegspan.report.figures.canvas import (
     WIDTH,
     figure,
     legend_below,
+    say_empty,
     wrap,
 )
 from eegspan.report.figures.head import can_place, draw_scalps, furthest_rows, rows_by_channel
@@ -30,6 +31,7 @@ from eegspan.topics.importance.parts import band_of
 from eegspan.topics.importance.patterns import Pattern
 
 _LABELS = {"auc": "AUC lost", "mae": "MAE added"}
+_NOTHING = "Nothing to show. Networks need “importance: full”, and shuffling needs two people of one site."
 _ROW_HEIGHT = 1.15  # in heads
 _MARKERS = "os^DvP*"
 _MOST_NAMED, _MOST_HEADS, _MOST_PATTERNS, _MOST_BARRED = 12, 6, 6, 2
@@ -45,7 +47,7 @@ class _Head(NamedTuple):
 def draw_importance(stem: Path, table: pd.DataFrame, best_first: Sequence[str], simulated: bool) -> None:
     """``table`` has the columns of ``<analysis>_importance``, and each band's edges as ``hertz``."""
     if table["importance"].isna().all():
-        _say(stem, "Nothing to show. Networks are explained under “importance: full”.", simulated)
+        _say(stem, _NOTHING, simulated)
         return
     metric = table["metric"].iloc[0]
     models = [model for model in table["model"].unique() if model in best_first[: len(PALETTE)]]
@@ -135,7 +137,11 @@ def _mark(axes: Axes, x: ArrayLike, y: ArrayLike, at: int, model: str) -> None:
 def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> None:
     """A row of heads for each of the first patterns, or else bars for its largest features."""
     if not patterns:
-        _say(stem, "Only models of feature vectors have patterns.", simulated)
+        _say(
+            stem,
+            "Nothing to show. Patterns need a model of feature vectors, and two people of one site.",
+            simulated,
+        )
         return
     grid, barred = [], []
     for pattern in patterns[:_MOST_PATTERNS]:
@@ -224,4 +230,4 @@ def _heads(
 
 def _say(stem: Path, message: str, simulated: bool) -> None:
     with figure(stem, WIDTH, 0.6, simulated) as canvas:
-        canvas.text(0.5, 0.4, message, ha="center", color=GREY)
+        say_empty(canvas.add_subplot(), message)

@@ -10,7 +10,7 @@ from eegspan.models.balancing import balanced
 from eegspan.plan.analysis import AnalysisPlan
 from eegspan.plan.study_plan import Plan
 from eegspan.topics.importance import explained_models
-from eegspan.topics.importance.donors import block_numbers, block_of
+from eegspan.topics.importance.donors import block_numbers, block_of, in_turn
 from eegspan.topics.importance.figures import draw_importance, draw_patterns
 from eegspan.topics.importance.losses import losses
 from eegspan.topics.importance.parts import Part
@@ -27,7 +27,8 @@ def run(plan: Plan, name: str, output: TopicOutput) -> None:
     shared = [people, analysis.targets_at(rows), analysis.options.importance, plan.study.seed]
     found: dict[str, State] = {}
     tables, patterns = [], []
-    for model in explained_models(plan, name):
+    can_swap = in_turn(analysis, analysis.splits.repeats[0], plan.study.seed)
+    for model in explained_models(plan, name) if can_swap else ():
         compute = partial(_explain, plan, name, model, found)
         found[model] = output.cached([analysis.prediction_key(model), shared], compute, model)
         parts = pd.DataFrame(found[model]["parts"], columns=Part._fields)

@@ -4,18 +4,22 @@ A weight may be large only to cancel another feature's noise. The pattern, Cov(x
 It is the features' covariance with the output, so it needs no weights, and a nonlinear model has one too.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from eegspan.digest import derive_seed
 from eegspan.features.base import Axes, Floats
 from eegspan.features.registry import ARRAY_INPUTS
+from eegspan.models.calibration import Told, recentred
 from eegspan.models.shared.scaling import fit_scaling, scale
 from eegspan.plan.study_plan import Plan
 from eegspan.results.fits import read_fit
-from eegspan.topics.importance.donors import block_numbers
+from eegspan.topics.importance.donors import block_numbers, some_rows
 
-_MOST_FITS, _MOST_ROWS = 5, 500
+_MOST_FITS, _FEWEST_ROWS, _MOST_ROWS = 5, 100, 500
+_VALUES = 3 * 10**7  # of one fit's rows, which are all in memory
 
 
 class Pattern(NamedTuple):
@@ -52,8 +56,12 @@ def mean_patterns(plan: Plan, name: str, model: str) -> Floats:
     total = count = np.zeros((len(analysis.classes) or 1, 1))
     for split in splits[:: -(-len(splits) // _MOST_FITS)]:
         state, rows = read_fit(plan, name, model, *split), analysis.fit(model, *split).train
-        rows = rows[:: -(-len(rows) // _MOST_ROWS)]
+        most = np.clip(_VALUES // math.prod(map(len, state["axes"].values())), _FEWEST_ROWS, _MOST_ROWS)
+        rows = some_rows(rows, most, derive_seed(plan.study.seed, "patterns", *split))
         sample = analysis.sample(model, rows)
+        if "centre" in state:
+            told = Told.of(analysis.sites(rows), sample.weights, np.zeros(len(rows)))
+            sample = recentred(sample, told, state["centre"])
         scores = analysis.models[model].model.predict(state["learned"], sample).reshape(len(rows), -1)
         seen = np.ones((1, 1))
         if analysis.classes:

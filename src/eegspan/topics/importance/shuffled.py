@@ -1,8 +1,9 @@
 """What a model's stored fits predict for held-out participants while each part in turn is shuffled."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain, islice
 
 import numpy as np
@@ -11,13 +12,14 @@ from eegspan.digest import derive_seed
 from eegspan.features.bands import CANONICAL_BANDS
 from eegspan.features.base import Floats
 from eegspan.io.store import State
+from eegspan.models.base import Model
 from eegspan.models.calibration import recentred
 from eegspan.models.sample import Sample
 from eegspan.plan.analysis import AnalysisPlan, Split
 from eegspan.plan.study_plan import Plan
 from eegspan.results.calibration import told_of
 from eegspan.results.fits import read_fit, read_predictions
-from eegspan.topics.importance.donors import draw_donors, held_out_rows, in_turn
+from eegspan.topics.importance.donors import draw_donors, held_out_rows, in_turn, some_rows
 from eegspan.topics.importance.parts import KINDS, Part, labelled_parts, scalp_parts, signal_parts
 from eegspan.topics.importance.swapping import swapped_values, swapped_windows
 
@@ -25,7 +27,7 @@ from eegspan.topics.importance.swapping import swapped_values, swapped_windows
 _VALUES = 10**7
 _FEWEST_PEOPLE, _MOST_PEOPLE, _MOST_SHUFFLES = 200, 1000, 4
 _MOST_PAIRED_CHANNELS = 32
-_VALUES_AT_ONCE = 2 * 10**6
+_VALUES_AT_ONCE = 4 * 10**6
 
 
 def shuffled_outputs(plan: Plan, name: str, model: str) -> State:
@@ -34,34 +36,32 @@ def shuffled_outputs(plan: Plan, name: str, model: str) -> State:
     ``cases`` is (cases, 4): the repeat, the fold, the number of the shuffle and the cohort's row.
     """
     analysis, seed = plan.analysis(name), derive_seed(plan.study.seed, "importance")
-    spec, visits, everyone = analysis.models[model], analysis.cohort.visits, in_turn(analysis, seed)
-    parts, size = _parts(plan, analysis, model, set(everyone[:_MOST_PEOPLE]))
+    spec, visits = analysis.models[model], analysis.cohort.visits
+    parts, size = _parts(plan, analysis, model, seed)
     afforded = _VALUES // (len(parts) * size)
     most = np.clip(afforded, _FEWEST_PEOPLE, _MOST_PEOPLE) if analysis.options.importance == "quick" else None
-    chosen, repeats = set(everyone[:most]), sorted({repeat for repeat, _ in analysis.splits.all()})
-    n_shuffles = (
-        1 if spec.is_network else np.clip(min(afforded, _MOST_PEOPLE) // len(chosen), 1, _MOST_SHUFFLES)
-    )
+    repeats = list(analysis.splits.repeats)[:_MOST_SHUFFLES]
+    chosen = {repeat: set(in_turn(analysis, repeat, seed)[:most]) for repeat in repeats}
+    times = min(afforded, _MOST_PEOPLE) // len(chosen[repeats[0]])
+    n_shuffles = 1 if spec.is_network else np.clip(times, 1, _MOST_SHUFFLES)
     like_aged = bool(spec.adjustment and spec.adjustment.family)
     stored = read_predictions(plan, name, model) if analysis.calibrates_folds else {}
     cases, outputs = [], []
     for split in analysis.splits.all():
         shuffles = [number for number in range(n_shuffles) if repeats[number % len(repeats)] == split[0]]
-        own = (
-            [row for row in held_out_rows(analysis, split) if visits[row].person in chosen]
-            if shuffles
-            else []
-        )
-        if not own:
+        own = [
+            row for row in held_out_rows(analysis, split) if visits[row].person in chosen.get(split[0], ())
+        ]
+        if not (own and shuffles):
             continue
         drawn = [draw_donors(analysis, split, derive_seed(seed, number), like_aged) for number in shuffles]
         rows, donors = own * len(shuffles), [lenders[row] for lenders in drawn for row in own]
         state = read_fit(plan, name, model, *split)
-        pair = _samples(analysis, model, split, state, rows, donors)
-        found = np.concatenate(
-            [spec.model.predict(state["learned"], each) for each in _batches(*pair, parts)]
+        read, step = _reader(analysis, model, split, state), max(_VALUES_AT_ONCE // size, 1)
+        pairs = (
+            (read(rows[at : at + step]), read(donors[at : at + step])) for at in range(0, len(rows), step)
         )
-        found = found.reshape(1 + len(parts), len(rows), -1)
+        found = np.concatenate([_versions(spec.model, state, *pair, parts) for pair in pairs], axis=1)
         if stored:
             # A calibrated site keeps the shift that its intact predictions were given.
             told = stored[split]["predicted"][np.searchsorted(analysis.to_predict(*split), rows), None]
@@ -108,11 +108,9 @@ def in_all_classes(outputs: Floats, state: State, classes: Sequence[str]) -> Flo
     return outputs @ np.equal.outer(state["classes"], classes) if classes else outputs
 
 
-def _parts(
-    plan: Plan, analysis: AnalysisPlan, model: str, people: set[tuple[str, str]]
-) -> tuple[list[Part], int]:
-    """With the number of values in one row. ``people`` are those on whom features are correlated."""
-    item, visits = analysis.models[model].input, analysis.cohort.visits
+def _parts(plan: Plan, analysis: AnalysisPlan, model: str, seed: int) -> tuple[list[Part], int]:
+    """With the number of values in one row."""
+    item = analysis.models[model].input
     assert item
     axes = analysis.included.axes[item.id]
     size = math.prod(map(len, axes.values()))
@@ -121,7 +119,7 @@ def _parts(
         size *= item.window.n_times
     else:
         bands = getattr(getattr(plan.study.features, item.name, None), "edges", CANONICAL_BANDS)
-        rows = [row for row in analysis.included.training_rows if visits[row].person in people]
+        rows = some_rows(analysis.included.training_rows, _MOST_PEOPLE, seed)
         parts = labelled_parts(axes, lambda: analysis.sample(model, rows).values, bands)
     parts += scalp_parts(axes["channel"]) if "channel" in axes else []
     if len(axes.get("channel2", ())) > _MOST_PAIRED_CHANNELS and analysis.options.importance == "quick":
@@ -129,17 +127,20 @@ def _parts(
     return sorted(parts, key=lambda part: KINDS.index(part.by)), size
 
 
-def _samples(
-    analysis: AnalysisPlan, model: str, split: Split, state: State, rows: list[int], donors: list[int]
-) -> tuple[Sample, Sample]:
-    """Of the takers and the donors, as the fit reads them."""
+def _reader(analysis: AnalysisPlan, model: str, split: Split, state: State) -> Callable[[list[int]], Sample]:
+    """From rows to their input, as the fit reads it."""
     everyone, told = told_of(analysis, split)
-    if told and "centre" in state:
-        centred = recentred(analysis.sample(model, everyone), told, state["centre"])
-        place = {row: at for at, row in enumerate(everyone)}
-        own, lent = (centred.take(np.array([place[row] for row in each])) for each in (rows, donors))
-        return own, lent
-    return analysis.sample(model, rows), analysis.sample(model, donors)
+    if not (told and "centre" in state):
+        return partial(analysis.sample, model)
+    centred = recentred(analysis.sample(model, everyone), told, state["centre"])
+    place = {row: at for at, row in enumerate(everyone)}
+    return lambda rows: centred.take(np.array([place[row] for row in rows]))
+
+
+def _versions(model: Model, state: State, own: Sample, donors: Sample, parts: Sequence[Part]) -> Floats:
+    """(1 + parts, rows, outputs), the intact ones first."""
+    found = [model.predict(state["learned"], batch) for batch in _batches(own, donors, parts)]
+    return np.concatenate(found).reshape(1 + len(parts), len(own), -1)
 
 
 def _batches(own: Sample, donors: Sample, parts: Sequence[Part]) -> Iterator[Sample]:
