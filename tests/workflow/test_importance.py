@@ -134,7 +134,9 @@ def test_noise_and_site_give_nothing_and_another_model_redoes_nothing(tmp_path):
     study["analyses"]["it"]["models"] = ["ridge", "auto"]
     explain(tmp_path, study)
     assert ran_since(results, ".state/topics", before) == {"importance/it/auto"}
-    pd.testing.assert_frame_equal(table(results, "it_importance").query("model == 'ridge'"), first)
+    both = table(results, "it_importance")
+    pd.testing.assert_frame_equal(both.query("model == 'ridge'").reset_index(drop=True), first)
+    assert both["by"].tolist()[:10] == ["band"] * 10
     assert not needed(results, "auto")
 
 

@@ -13,7 +13,7 @@ from eegspan.topics.importance import explained_models
 from eegspan.topics.importance.donors import block_numbers, block_of, in_turn
 from eegspan.topics.importance.figures import draw_importance, draw_patterns
 from eegspan.topics.importance.losses import losses
-from eegspan.topics.importance.parts import Part
+from eegspan.topics.importance.parts import KINDS, Part
 from eegspan.topics.importance.patterns import Pattern, mean_patterns
 from eegspan.topics.importance.shuffled import by_split, combined_outputs, shuffled_outputs
 from eegspan.topics.output import TopicOutput
@@ -37,8 +37,10 @@ def run(plan: Plan, name: str, output: TopicOutput) -> None:
         )
         patterns += _patterns(analysis, model, found[model])
     table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=[*_COLUMNS, "members"])
-    output.table("importance", table[_COLUMNS])
-    output.table("importance_parts", table[["model", "by", "name", "members"]])
+    # The report shows only the first rows, and one model's channels must not crowd out another's bands.
+    listed = table.sort_values("by", key=lambda by: by.map(KINDS.index), kind="stable")
+    output.table("importance", listed[_COLUMNS])
+    output.table("importance_parts", listed[["model", "by", "name", "members"]])
     output.table("patterns", _pattern_table(patterns))
     best_first = list(
         table.sort_values("score", ascending=not analysis.classes, kind="stable")["model"].unique()
