@@ -38,8 +38,9 @@ TOPICS = [
             "importance": "How much held-out AUC is lost, or MAE added, when one band, region, channel or "
             "group of correlated features is shuffled between participants of the same site. Positive means "
             "that the model needs it. Near 0 can also mean that something else stands in for it, as "
-            "neighbouring channels do. On noise, fewer than 1 in 20 of the 95% intervals exclude 0, but they "
-            "are not corrected for the number of rows. Score is that of the n participants before shuffling. "
+            "neighbouring channels do, and an AUC near 1 has slack that hides losses. The 95% intervals are "
+            "cautious, but are not corrected for the number of rows. "
+            "Score is that of the n participants before shuffling. "
             "The analysis's option “importance: full” adds networks, and “importance: none” turns this off."
         },
         anonymous=True,
@@ -50,11 +51,13 @@ TOPICS = [
         figures={
             "importance": "What each model loses when a part of the EEG is shuffled between participants, "
             "with 95% intervals. On the scalp, a white dot marks a channel whose interval lies above 0. "
-            "Neighbouring channels stand in for each other, so trust the regions first. Of many models, the "
-            "seven with the best scores are drawn.",
+            "Neighbouring channels stand in for each other, so trust the regions first. An interval that "
+            "includes 0 does not show that a part is unneeded, least of all if the model is weak or its AUC "
+            "is near 1. Of many models, the seven with the best scores are drawn.",
             "patterns": "Each feature's correlation, within sites, with a model's output. For a linear model "
             "this is Haufe's pattern. Red features are higher where the model predicts a higher value, or "
-            "the class named. A model of noise has a pattern too, so read it only if the model beats its "
+            "the class named. In relative power, a rise in one band shows as a fall in the others. "
+            "A model of noise has a pattern too, so read it only if the model beats its "
             "floor. Of many models, those with the best scores are drawn.",
         },
     ),
