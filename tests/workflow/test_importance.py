@@ -17,10 +17,10 @@ from eegspan.jobs import topic
 from eegspan.jobs.cohort import gather
 from eegspan.models.sample import Sample
 from eegspan.plan.study_plan import Plan
-from eegspan.topics.importance import job
+from eegspan.topics.importance import job, shuffled
 from eegspan.topics.importance.donors import draw_donors
 from eegspan.topics.importance.losses import auc_shares, losses
-from eegspan.topics.importance.parts import Part, band_of, correlated_groups
+from eegspan.topics.importance.parts import Part, band_of, correlated_groups, scalp_parts
 from eegspan.topics.importance.patterns import haufe_patterns
 from eegspan.topics.importance.swapping import swapped_values
 from eegspan.topics.learning_curve import job as curve_job
@@ -134,7 +134,9 @@ def test_noise_and_site_give_nothing_and_another_model_redoes_nothing(tmp_path):
     study["analyses"]["it"]["models"] = ["ridge", "auto"]
     explain(tmp_path, study)
     assert ran_since(results, ".state/topics", before) == {"importance/it/auto"}
-    pd.testing.assert_frame_equal(table(results, "it_importance").query("model == 'ridge'"), first)
+    both = table(results, "it_importance")
+    pd.testing.assert_frame_equal(both.query("model == 'ridge'").reset_index(drop=True), first)
+    assert both["by"].tolist()[:10] == ["band"] * 10
     assert not needed(results, "auto")
 
 
@@ -150,6 +152,15 @@ def test_copies_of_a_feature_are_shuffled_together_even_when_one_person_is_held_
     assert table(results, "it_importance")["importance"].tolist() == pytest.approx(
         [2 * 5 * x.std() / np.pi**0.5, 0], abs=1.2
     )
+
+
+def test_only_those_take_part_who_are_held_out_and_have_someone_to_swap_with(tmp_path):
+    frame = write_feature_table(tmp_path / "x.tsv")
+    study = study_of({"features": "x.tsv"}, cv={"test_share": 0.25}, models=["ridge"])
+    with patch.object(shuffled, "_MOST_PEOPLE", 8):
+        assert set(table(explain(tmp_path, study), "it_importance")["n"]) == {8}
+    frame.assign(site=frame["participant_id"]).to_csv(tmp_path / "x.tsv", sep="\t", index=False)
+    assert table(explain(tmp_path, study), "it_importance").empty
 
 
 def test_donors_are_other_people_of_the_same_site_and_of_like_age_under_a_norm(tmp_path):
@@ -184,11 +195,24 @@ def test_a_swapped_channel_leaves_a_cross_spectrum_of_the_same_reference(referen
         assert gains[:, 0] == pytest.approx(gains[:, 1])
 
 
-def test_a_donor_who_is_only_louder_changes_nothing():
-    axes = {"band": ["theta", "alpha"], "channel": CHANNELS}
-    values = np.random.default_rng(0).uniform(1, 9, (3, 2, 5))
-    own, lent = (Sample([], {}, "bandpower", axes, gain * values) for gain in (1, 100))
-    assert next(swapped_values(own, lent, [Part("band", "alpha", "", "band", [1])])) == pytest.approx(values)
+@pytest.mark.parametrize("name", ["bandpower", "log_bandpower", "covariance", "narrowband_cross", "psi"])
+def test_a_donor_who_is_oneself_or_only_louder_changes_nothing(name):
+    signals = np.random.default_rng(0).normal(size=(3, 2, 5, 40, 2)) @ [1, 1j]
+    signals -= signals.mean(axis=2, keepdims=True)
+    cross, axes = signals @ signals.conj().mT, {"band": ["theta", "alpha"], "channel": CHANNELS}
+    power = np.einsum("rbcc->rbc", cross).real
+    measure = {
+        "bandpower": lambda gain: gain * power,
+        "log_bandpower": lambda gain: np.log10(gain * power),
+        "covariance": lambda gain: gain * (cross.real + cross.real.mT),
+        "narrowband_cross": lambda gain: gain * packed(cross),
+        "psi": lambda gain: np.cos(np.angle(cross)),
+    }[name]
+    axes |= {"channel2": CHANNELS} if measure(1).ndim == 4 else {}
+    own, lent = (Sample([], {}, name, axes, measure(gain)) for gain in (1, 100))
+    parts = [Part("band", "alpha", "", "band", [1]), *scalp_parts(CHANNELS)]
+    for donors in (own, lent):
+        assert np.allclose(list(swapped_values(own, donors, parts)), own.values)
 
 
 @pytest.mark.parametrize(
@@ -205,6 +229,12 @@ def test_a_donor_who_is_only_louder_changes_nothing():
 )
 def test_labels_fall_into_bands(label, band):
     assert (band_of(label, {"mu": (8, 12)}) or [None])[0] == band
+
+
+def test_low_electrodes_are_in_the_region_above_them_and_ears_in_none():
+    parts = scalp_parts(["AF9", "TP9", "TP10", "Iz", "C1", "A1", "E7"])
+    regions = {part.name: part.members for part in parts if part.by == "region"}
+    assert regions == {"front": "AF9", "temporal": "TP9, TP10", "back": "Iz", "central": "C1"}
 
 
 def test_very_many_features_make_few_groups():
