@@ -16,7 +16,6 @@ from support.described import describe, run_described
 from support.studies import run_jobs, table
 
 from eegspan.io.derivative import read_derivative
-from eegspan.jobs import describe as describe_job
 from eegspan.jobs import topic
 from eegspan.jobs.report import write
 from eegspan.montage import TEN_TWENTY
@@ -279,7 +278,7 @@ def test_recordings_have_spectra_whatever_the_inputs_and_after_their_derivatives
     assert "add `spectra` to the study" in str(drawn.mock_calls)
 
     with patch("eegspan.topics.describe.power.run", side_effect=IndexError):
-        describe_job.run(plan)
+        topic.run_or_excuse(plan, "describe_dataset", "lab")
     write.run(plan)
     assert "error in eegspan" in (results / "figures" / "lab_power_maps.svg").read_text()
 

@@ -262,6 +262,24 @@ def test_the_loss_of_auc_is_scikit_learns_and_its_variance_the_jackknifes():
     assert found.ci_high - found.importance == pytest.approx(1.99 * 2**0.5 * jackknife, rel=0.05)
 
 
+def test_rounding_errors_are_no_importance():
+    rows = pd.DataFrame({"repeat": 0, "fold": 0, "block": 0, "person": range(20), "weight": 1.0})
+    outputs = np.stack([np.full((20, 1), 0.3), np.full((20, 1), 0.1 + 0.2)])
+    found = losses(rows.assign(true=np.linspace(0.01, 0.2, 20)), outputs, 20, by_site=False)
+    assert not found[["importance", "ci_low", "ci_high"]].to_numpy().any()
+
+
+def test_an_error_in_what_nobody_asked_for_stops_nothing(tmp_path):
+    write_feature_table(tmp_path / "table.tsv", n=24)
+    study = study_of({"features": "table.tsv"}, models=["ridge"], learning_curve=True)
+    results = run_jobs(tmp_path, study)
+    with chdir(tmp_path), patch.object(job, "run", side_effect=IndexError):
+        topic.run_or_excuse(Plan(study), "importance", "it")
+        with patch.object(curve_job, "run", side_effect=IndexError), pytest.raises(IndexError):
+            topic.run_or_excuse(Plan(study), "learning_curve", "it")
+    assert "The log of the rule `importance`" in table(results, "it_importance")["note"].item()
+
+
 def test_a_suppressor_has_a_large_weight_and_no_pattern():
     """Haufe et al.'s example: x₁ = signal + distractor and x₂ = distractor, so w = (1, -1)."""
     signal, distractor = np.random.default_rng(0).normal(size=(2, 20_000))

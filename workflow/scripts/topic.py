@@ -4,4 +4,4 @@ from eegspan.jobs.harness import job
 
 [name] = snakemake.wildcards
 with job(snakemake) as plan:
-    topic.run(plan, snakemake.rule, name)
+    topic.run_or_excuse(plan, snakemake.rule, name)

@@ -13,7 +13,8 @@ _PREAMBLE = r"""% pdflatex paper && bibtex paper && pdflatex paper && pdflatex p
 \documentclass[a4paper]{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{booktabs,graphicx}
-\extrafloats{200}
+% Room for tables of many pages, each of which is a float.
+\extrafloats{200}\maxdeadcycles=5000
 \sloppy
 \makeatletter
 \def\fps@table{!htbp}\def\fps@figure{!htbp}

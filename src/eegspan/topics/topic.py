@@ -25,6 +25,9 @@ class Topic:
     descriptive
         Whether it needs only the cohort and no fit, as any topic of a data set must. The one rule
         ``describe`` makes all of these, and asks ``applies`` before the cohort is known.
+    unasked
+        Whether studies get it without asking, as they get every descriptive one. An error of ours in it
+        then costs only its own tables and figures, and not the report.
     tables, figures
         Captions by suffix: ``gaps`` is written as ``tables/<analysis>_gaps.tsv``, with LaTeX and Markdown
         beside it, and is shown in the report.
@@ -53,6 +56,7 @@ class Topic:
     reads_derivatives: bool = False
     through_plan: tuple[str, ...] = ()
     descriptive: bool = False
+    unasked: bool = False
 
     @property
     def method(self) -> Method:

@@ -31,6 +31,7 @@ TOPICS = [
         title="What the models need",
         applies=_is_wanted,
         job=f"{__name__}.job",
+        unasked=True,
         runs_networks=lambda plan, name: any(
             plan.models[name][model].is_network for model in explained_models(plan, name)
         ),

@@ -31,7 +31,8 @@ def losses(rows: pd.DataFrame, outputs: Floats, n_people: int, by_site: bool) ->
     table["ci_low"] -= np.maximum(excess[1:] - excess[0], 0)
     table["ci_high"] += np.maximum(excess[0] - excess[1:], 0)
     metric, score = "auc" if classify else "mae", abs(test.mean(scores[0]))
-    return table.assign(metric=metric, score=score, n=rows["person"].nunique())
+    # Or a constant model would get rounding errors, with intervals that exclude 0.
+    return table.round(12).assign(metric=metric, score=score, n=rows["person"].nunique())
 
 
 def _scores(rows: pd.DataFrame, outputs: Floats) -> Floats:
