@@ -115,6 +115,7 @@ def test_methods_say_what_ran_and_cite_only_that(published):
         assert words in methods
     assert "SIMULATED" not in methods
     assert "filtered" not in methods
+    assert not any("External" in (published / name).read_text() for name in ("README.md", "paper.tex"))
     entries = set(re.findall(r"@\w+\{(\w+),", (published / "references.bib").read_text()))
     assert entries == set(re.findall(r"@(\w+)", methods)) > {"johnson2007", "nadeau2003"}
     assert "jarne2024" not in entries

@@ -10,13 +10,14 @@ from support.studies import CHECKOUT
 
 from eegspan import notebook
 from eegspan.features.registry import INPUTS
+from eegspan.io.bids import Selection
 from eegspan.models.registry import MODELS, model_class
 from eegspan.norms.options import FAMILIES
 from eegspan.preprocess.clean import clean
 from eegspan.preprocess.recipes import RECIPES
 from eegspan.publishing import wording
 from eegspan.publishing.anonymous import WITHHELD, without_paths
-from eegspan.publishing.cleaning import filters_applied
+from eegspan.publishing.cleaning import filters_applied, how_read
 from eegspan.publishing.documents import bibliography
 
 
@@ -50,6 +51,12 @@ def test_the_filters_named_are_those_that_the_rate_allowed(sfreq, mains, said):
     cleaned = clean(notebook._read(raw)[0], RECIPES["standard"](highpass=2), seed=0)
     row = {"sfreq": cleaned.recording.sfreq, **asdict(cleaned.quality)}
     assert list(filters_applied([row, row, {"excluded": []}])) == [f"Of the usable recordings, 2 were {said}"]
+
+
+def test_a_chosen_state_and_a_changed_gain_are_stated():
+    state, gain = how_read("lab", Selection(events="eyes closed", scale=0.1))
+    assert "marked as eyes closed" in state and "multiplied by 0.1" in gain
+    assert not list(how_read("lab", Selection()))
 
 
 @pytest.mark.parametrize("name", ["ridge", "bandpower", "riemann", "wst", "svr"])

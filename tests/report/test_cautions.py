@@ -56,7 +56,7 @@ def quality_warnings(rng, sizes, cohorts, times="skewed", excluded=0.15, lost=0,
             seconds = rng.choice([60, 30], len(classes), p=[0.85, 0.15])
         seconds = seconds - lost * (classes == "a")
         gone = rng.random(len(classes)) < excluded + more_excluded * (classes == "a")
-        time = bool(unequal_time(classes[~gone].tolist(), seconds[~gone].tolist()))
+        time = bool(unequal_time(classes[~gone].tolist(), seconds[~gone].tolist(), 60 - seconds[~gone]))
         share = bool(unequal_exclusions(classes.tolist(), gone.tolist()))
         warned.append((time, share, time or share))
     return np.mean(warned, axis=0)
@@ -71,8 +71,8 @@ def test_classes_of_unequal_quality_are_warned_of():
     rng = np.random.default_rng(0)
     assert quality_warnings(rng, (30, 30), 30, lost=10)[0] > 0.85
     assert quality_warnings(rng, (30, 30), 30, excluded=0.05, more_excluded=0.4)[1] > 0.8
-    assert not unequal_time(list("ab" * 30), [60, 59.5] * 30)
-    assert not unequal_time([], []) + unequal_exclusions([], [])
+    assert not unequal_time(list("ab" * 30), [60, 59.5] * 30, [0] * 60)
+    assert not unequal_time([], [], []) + unequal_exclusions([], [])
 
 
 def test_a_study_is_warned_of_its_gain_and_of_a_class_with_poor_recordings(tmp_path):
@@ -92,7 +92,7 @@ def test_a_study_is_warned_of_its_gain_and_of_a_class_with_poor_recordings(tmp_p
         plan = Plan(config)
         rows = quality_rows(plan)
         time, share = quality_cautions(plan, "a", rows)
-        assert "x: 10.0 s, y: 7.0 s" in time
+        assert "x: 10.0 s, y: 7.0 s; left out as bad, x: 0.0 s, y: 0.0 s" in time
         assert "x: 1 of 12, y: 8 of 12" in share  # the simulation spoils one
         assert not study_cautions(plan, rows)
         [gain] = study_cautions(

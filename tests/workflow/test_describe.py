@@ -1,5 +1,6 @@
 """The description of the EEG, against planted rhythms and against statistics computed the plain way."""
 
+import re
 import shutil
 from contextlib import chdir
 from itertools import combinations
@@ -18,9 +19,11 @@ from support.studies import run_jobs, table
 from eegspan.io.derivative import read_derivative
 from eegspan.jobs import topic
 from eegspan.jobs.report import write
+from eegspan.jobs.report.cautions import analysis_cautions
 from eegspan.montage import TEN_TWENTY
 from eegspan.norms.overlap import NotComparable
 from eegspan.plan.study_plan import Plan
+from eegspan.publishing.description import description
 from eegspan.topics.describe import maps, permutation
 from eegspan.topics.describe.effects import Correlation, Difference, background_of
 from eegspan.topics.describe.labels import Labels
@@ -205,6 +208,25 @@ def test_a_planted_rhythm_is_found_at_its_band_and_channels_in_pooled_data(tmp_p
     assert spectrum["mean"].to_numpy() == pytest.approx(10 * np.log10(100 / spectrum["frequency"]), abs=0.4)
     alpha = means.query("measure == 'power' and band == 'alpha' and channel == 'all'")["mean"].item()
     assert alpha == pytest.approx(10 * np.log10(100 * np.log(13 / 8)), abs=0.4)
+
+
+@pytest.mark.parametrize(
+    ("columns", "said", "warned"),
+    [
+        ({}, "were adjusted for age and sex,", False),
+        ({"age": np.nan, "sex": None}, "were not adjusted for any covariate", True),
+    ],
+)
+def test_only_the_adjustment_that_was_made_is_claimed(tmp_path, monkeypatch, columns, said, warned):
+    """The controls are subtracted, although they come second in the alphabet."""
+    datasets = write_spectra(tmp_path, n=24, group=np.resize(["Control", "ADHD"], 24), **columns)
+    results, plan = describe(tmp_path, {"datasets": datasets, "analyses": BY_GROUP})
+    monkeypatch.chdir(tmp_path)
+    methods = " ".join(sentence.text for sentence in description(plan))
+    assert said in methods
+    assert not re.search("site|correlation|paired|visit", methods)
+    assert any("Nobody's age or sex is known" in own for own in analysis_cautions(plan, "a")) == warned
+    assert set(table(results, "a_power_tests")["contrast"]) == {"ADHD − Control"}
 
 
 def test_classes_that_are_sites_get_no_p_unless_site_is_the_target(tmp_path):

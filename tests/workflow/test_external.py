@@ -75,6 +75,7 @@ def test_scores_floors_and_test_agree_with_their_formulas_and_reach_the_report_a
     assert verdict in (results / "report.html").read_text()
     publish(results, out := folder / "paper")
     assert all(verdict in (out / name).read_text() for name in ("README.md", "paper.tex"))
+    assert "participants of clinic" in (out / "README.md").read_text()
     assert "For external validation" in (out / "methods.md").read_text()
     assert (out / "tables" / "it_external.tex").exists()
     assert not (out / "tables" / "it_external_predictions.tsv").exists()

@@ -35,10 +35,11 @@ def positive_class(labels: Iterable[str], positive: str | None = None) -> str | 
     if positive is not None:
         return positive
     first, last = classes
-    return first if _control_rank(last) < _control_rank(first) else last
+    return first if control_rank(last) < control_rank(first) else last
 
 
-def _control_rank(label: str) -> int:
+def control_rank(label: str) -> int:
+    """The lower, the more surely the label names controls."""
     word = re.sub(r"[\s_]|(?<=[a-z])-", "", label.lower())
     matches = (rank for rank, names in enumerate(_CONTROL_NAMES) if re.fullmatch(names, word))
     return next(matches, len(_CONTROL_NAMES))

@@ -133,8 +133,11 @@ class AnalysisPlan:
 
     @cached_property
     def subgroup_columns(self) -> list[str]:
-        """Those of sex and site that vary among the cross-validated, and are not the target."""
-        columns = columns_of(self.cohort, self.included.training_rows, ("sex", "site"))
+        return self.varying(("sex", "site"))
+
+    def varying(self, names: Sequence[str]) -> list[str]:
+        """Those of these columns that vary among the cross-validated, and are not the target."""
+        columns = columns_of(self.cohort, self.included.training_rows, names)
         return [
             name for name, own in columns.items() if name != self.options.target and len({*own} - {None}) > 1
         ]

@@ -8,10 +8,10 @@ from eegspan.preprocess.quality import Quality
 from eegspan.preprocess.stretches import mark_unusable
 from eegspan.recording import Recording
 
-_TIMES_USUAL = 5
-_SLOW_FLOOR = 200  # µV peak to peak below 4 Hz
-_FAST_FLOOR = 15  # µV RMS above 20 Hz
-_CEILING = 1000  # µV peak to peak, whatever is usual
+TIMES_USUAL = 5
+SLOW_FLOOR = 200  # µV peak to peak below 4 Hz
+FAST_FLOOR = 15  # µV RMS above 20 Hz
+CEILING = 1000  # µV peak to peak, whatever is usual
 _MARGIN_SECONDS = 0.25
 
 
@@ -37,13 +37,13 @@ def mark_bad_stretches(recording: Recording, quality: Quality) -> Recording:
 
     def unusual(measure: NDArray[np.floating], floor: float) -> NDArray[np.bool_]:
         usual = np.median(measure[:, unmarked], axis=1, keepdims=True)
-        return measure > np.maximum(_TIMES_USUAL * usual, floor)
+        return measure > np.maximum(TIMES_USUAL * usual, floor)
 
-    and_usual = f"and {_TIMES_USUAL} times the usual"
+    and_usual = f"and {TIMES_USUAL} times the usual"
     rules = {
-        f"amplitudes over {_CEILING} µV peak to peak": whole > _CEILING,
-        f"slow waves over {_SLOW_FLOOR} µV {and_usual}, as in movement": unusual(slow, _SLOW_FLOOR),
-        f"20-45 Hz over {_FAST_FLOOR} µV RMS {and_usual}, as from muscle": unusual(fast, _FAST_FLOOR),
+        f"amplitudes over {CEILING} µV peak to peak": whole > CEILING,
+        f"slow waves over {SLOW_FLOOR} µV {and_usual}, as in movement": unusual(slow, SLOW_FLOOR),
+        f"20-45 Hz over {FAST_FLOOR} µV RMS {and_usual}, as from muscle": unusual(fast, FAST_FLOOR),
     }
     margin = round(_MARGIN_SECONDS * recording.sfreq)
     for rule, bad in rules.items():

@@ -5,7 +5,18 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 
 from eegspan.errors import listed
+from eegspan.io.bids import Selection
 from eegspan.io.store import State
+
+
+def how_read(name: str, selection: Selection) -> Iterator[str]:
+    if selection.events:
+        yield f"Of the recordings of {name}, only the time marked as {' or '.join(selection.events)} was used"
+    if selection.scale != 1:
+        yield (
+            f"The samples of {name} were multiplied by {selection.scale:g} before cleaning, and all "
+            "amplitudes and limits in µV refer to the result"
+        )
 
 
 def filters_applied(rows: Sequence[State]) -> Iterator[str]:

@@ -59,7 +59,7 @@ def _write(layout: ResultsLayout, record: State, per_person: bool) -> None:
         for section in record["sections"]
     ]
     sections[0]["tables"] = list(_COHORT_TABLES)
-    verdicts = record.get("verdicts", [])  # an earlier record has none
+    verdicts = record.get("external_verdicts", [])  # an earlier record has none
     texts = {
         "README.md": documents.readme(
             sections, record["warnings"], record["simulated"], per_person, verdicts

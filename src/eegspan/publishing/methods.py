@@ -19,13 +19,13 @@ from eegspan.plan.descriptions import (
 from eegspan.plan.study_plan import Plan
 from eegspan.preprocess.recipes import Recipe
 from eegspan.publishing.anonymous import without_paths
-from eegspan.publishing.cleaning import amounts_removed, filters_applied
-from eegspan.publishing.wording import FAMILIES, LIBRARY_SOURCES, Sentence, for_problem, recipe_words
+from eegspan.publishing.cleaning import amounts_removed, filters_applied, how_read
+from eegspan.publishing.description import description
+from eegspan.publishing.wording import FAMILIES, LIBRARY_SOURCES, VIEWS, Sentence, for_problem, recipe_words
 from eegspan.report.layouts import FALSE_DISCOVERY_RATE
 from eegspan.study.datasets import CrossSpectraData
 from eegspan.study.specs import InputSpec, ModelSpec
-from eegspan.topics.describe.permutation import PERMUTATIONS
-from eegspan.topics.registry import TOPICS, descriptive_topics
+from eegspan.topics.registry import TOPICS
 
 _MOST_VARIANTS = 4
 
@@ -37,7 +37,7 @@ def methods(plan: Plan, quality: list[State], versions: dict[str, str]) -> dict[
         "Preprocessing": _preprocessing(plan, quality),
         **{f"Norm {name}": _norm(plan, name) for name in plan.study.norms},
         **{f"Analysis {name}": _analysis(plan, name) for name in plan.study.analyses},
-        "Description of the EEG": _description(plan),
+        "Description of the EEG": description(plan),
         "Evaluation": _evaluation(plan),
         "Software": _software(plan, versions),
     }
@@ -67,6 +67,8 @@ def _data(plan: Plan, quality: list[State]) -> Iterator[Sentence]:
 
 def _preprocessing(plan: Plan, quality: list[State]) -> Iterator[Sentence]:
     recipes = {label: own for data in plan.recordings.values() for label, own in data.recipes.items()}
+    for name, data in plan.recordings.items():
+        yield from map(Sentence, how_read(name, data.dataset))
     for label, recipe in recipes.items():
         rows = [row for row in quality if row.get("recipe") == label]
         users = [
@@ -161,15 +163,12 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
             yield from _model(plan, name, specs[0])
             others = some((spec.label for spec in specs[1:]), 3)
             yield Sentence(f"{len(specs) - 1} more variants of it ({others}) are given in provenance.json")
-    visits = [analysis.cohort.visits[row] for row in analysis.included.training_rows]
-    known = {column for visit in visits for column, value in visit.values.items() if value is not None}
-    confounds = (
-        listed([column for column in analysis.models["confounds"].covariates if column in known]) or "nothing"
-    )
-    yield Sentence(
-        f"The baselines were {'the class frequencies' if analysis.classes else 'the median'} (dummy) and a "
-        f"penalised {'logistic' if analysis.classes else 'median'} regression on {confounds} (confounds)"
-    )
+    constant = "the class frequencies" if analysis.classes else "the median"
+    regression = f"a penalised {'logistic' if analysis.classes else 'median'} regression"
+    if known := listed(analysis.varying(analysis.models["confounds"].covariates)):
+        yield Sentence(f"The baselines were {constant} (dummy) and {regression} on {known} (confounds)")
+    else:
+        yield Sentence(f"The baseline was {constant} (dummy), since confounds had no covariate to learn from")
     yield Sentence(
         "To test what EEG adds, each model's inner predictions were combined with those of confounds inside "
         "every training fold, and the combination was compared with the better baseline"
@@ -261,6 +260,8 @@ def _model(plan: Plan, analysis: str, spec: ModelSpec) -> Iterator[Sentence]:
         what = input_words(plan, spec.input, plan.analysis(analysis).included.axes)
         combat = ["johnson2007"] if spec.adjustment and spec.adjustment.harmonize else []
         yield Sentence(f"It read {what.text}{_adjusted(spec.adjustment)}", [*what.cites, *combat])
+        if spec.name == "auto":
+            yield Sentence(f"Its views were {VIEWS[spec.input.name]}")
     if recipe := plan.study.analyses[analysis].models[spec.label].preprocessing:
         yield Sentence(f"Its recordings were cleaned by the recipe {recipe.recipe}")
     if spec.members:
@@ -293,36 +294,6 @@ def input_words(plan: Plan, item: InputSpec, axes: dict[str, State]) -> Sentence
     if item.window:
         text += f", in windows of {item.window.seconds:g} s at {item.window.sfreq:g} Hz"
     return Sentence(text, declared.cites)
-
-
-def _description(plan: Plan) -> Iterator[Sentence]:
-    if not (topics := {topic.name for topic, _ in descriptive_topics(plan)}):
-        return
-    yield Sentence(
-        "Spectra and band power of each participant's first visit in a group were averaged in decibels"
-        + ", and those of recordings came from Welch's method in 2 s segments" * bool(plan.recordings)
-    )
-    if not plan.study.analyses:
-        return
-    yield Sentence(
-        "Differences between groups, and partial correlations with a numeric target, were adjusted for site, "
-        "sex and a curve in log age, other than the target itself; groups were compared by overlap-weighted "
-        "regression at the ages and sites that both had, and states of the same people by a paired t"
-    )
-    yield Sentence(
-        f"Robust (HC2) t statistics were tested by {PERMUTATIONS} Freedman-Lane permutations within sites "
-        "and as many bootstrap draws of the residuals within groups (for a correlation, sign flips), "
-        "and the larger p is reported; a paired t was tested by sign flips alone",
-        ["freedman1983", "winkler2014", "westfall1993"],
-    )
-    yield Sentence(
-        "The maximum statistic held the family-wise error over all bands, channels and "
-        "frequencies of an analysis's absolute and relative power"
-        + ", and separately over those of each channel's mean connectivity"
-        * ("describe_connectivity" in topics)
-        + "; Bonferroni's correction held it over the contrasts",
-        ["nichols2002"],
-    )
 
 
 def _evaluation(plan: Plan) -> Iterator[Sentence]:

@@ -42,7 +42,7 @@ def publication_record(
     return {
         "simulated": made["simulated"],
         "warnings": warnings,
-        "verdicts": _external_verdicts(plan),
+        "external_verdicts": _external_verdicts(plan),
         "sections": sections,
         "plain_tables": plain,
         "demographics": demographics(plan),

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from eegspan.preprocess.bad_stretches import CEILING, FAST_FLOOR, SLOW_FLOOR, TIMES_USUAL
 from eegspan.preprocess.recipes import Recipe
 
 
@@ -13,11 +14,16 @@ class Sentence(NamedTuple):
     cites: Sequence[str] = ()
 
 
+_ARTEFACTS = (
+    f"each second was left out in which a channel exceeded {CEILING:,} µV peak to peak, or exceeded both "
+    f"{TIMES_USUAL} times its median and either {SLOW_FLOOR} µV peak to peak below 4 Hz or {FAST_FLOOR} µV "
+    "RMS at 20–45 Hz"
+)
 # What follows the filters. Each is formatted with the recipe's options.
 _RECIPES = {
     "standard": Sentence(
         "Bad channels were detected and interpolated by spherical splines, the average reference was taken, "
-        "and stretches with artefacts were left out"
+        f"and {_ARTEFACTS}. Ordinary blinks were not removed"
     ),
     "minimal": Sentence(
         "Flat or declared bad channels were interpolated, the {reference} reference was used, and one random "
@@ -32,7 +38,7 @@ _RECIPES = {
     "normative": Sentence(
         "Independent components that ICLabel gave a probability of at least 0.7 of being an artefact were "
         "removed, bad channels were interpolated, signals were referenced to infinity (REST) on a common "
-        "montage, and stretches with artefacts were left out",
+        f"montage, and {_ARTEFACTS}",
         ["dong2025", "piontonachini2019"],
     ),
     "none": Sentence(
@@ -48,6 +54,13 @@ _BY_PROBLEM = {
         "A support vector classifier",
     ),
 }
+_OF_SPECTRA = "log power, spectral shape, and the 1/f line with the peaks above it"
+VIEWS = {
+    "narrowband_cross": f"coherence, the tangent space, {_OF_SPECTRA}",
+    "narrowband": _OF_SPECTRA,
+    "features": "the features' normal scores, as they are and whitened",
+}
+"""Of `auto`, by its input."""
 FAMILIES = {
     "gam": Sentence("a normal distribution whose mean and variance are smooth functions of age"),
     "bct": Sentence("a Box-Cox t distribution that changes smoothly with age (GAMLSS)", ["rigby2005"]),

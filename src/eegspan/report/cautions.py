@@ -71,8 +71,19 @@ def confounded_with_site(target: str, targets: Sequence[str | float], sites: Seq
     ]
 
 
-def unequal_time(classes: Sequence[str], seconds: Sequence[float], level: float = QUALITY_LEVEL) -> list[str]:
-    """Said when the difference is both sizeable and unlikely to be chance."""
+def unknown_confounds(columns: Sequence[str], target: str) -> list[str]:
+    if not columns:
+        return []
+    return [
+        f"Nobody's {' or '.join(columns)} is known, so no baseline or test allows for it. If it goes with "
+        f"{target}, it could explain the results."
+    ]
+
+
+def unequal_time(
+    classes: Sequence[str], seconds: Sequence[float], lost: Sequence[float], level: float = QUALITY_LEVEL
+) -> list[str]:
+    """Said when the usable ``seconds`` differ both sizeably and by more than chance."""
     values = pd.Series(seconds, dtype=float).round(1)
     means = values.groupby(np.array(classes)).mean()
     if len(means) < 2 or means.min() > _LESS_TIME * means.max():
@@ -80,10 +91,11 @@ def unequal_time(classes: Sequence[str], seconds: Sequence[float], level: float 
     if _p_of_classes(classes, values.rank().tolist()) > level:
         return []
     averages = some(f"{name}: {mean:.1f} s" for name, mean in means.items())
+    bad = some(f"{name}: {own.mean():.1f} s" for name, own in pd.Series(lost).groupby(np.array(classes)))
     return [
-        f"The classes differ in usable time (on average {averages}). "
-        "Artefacts and length change the features, so a model may be recognising them and not the brain. See "
-        "in qc.tsv what took the time, and check the result on people who are alike in it."
+        f"The classes differ in usable time (on average {averages}; left out as bad, {bad}). "
+        "Artefacts and length change the features, so a model may be recognising them and not the brain. To "
+        "rule out length, add a model with `preprocessing: minimal`, which keeps 32 s of everyone."
     ]
 
 

@@ -12,6 +12,7 @@ class TopicOverview:
     """Captions by the name of each table or figure."""
 
     title: str
+    unfolded: bool
     tables: dict[str, str]
     long_tables: dict[str, str]
     figures: dict[str, str]

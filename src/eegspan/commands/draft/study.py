@@ -98,13 +98,17 @@ def draft_study(root: Path, warnings: list[str], encoding: str | None = None) ->
     head = comment(
         f"{count_people(visits)} participants with {sum(len(visit.sources) for visit in visits)} recordings. "
         "Run it with `eegspan run FILE`. Remove a # that no space follows to switch its line on; "
-        "config/README.md explains every key."
+        "config/README.md in eegspan's repository explains every key."
     )
     blocks = [
         [*head, *(line for warning in warnings for line in comment(f"CHECK: {warning}"))],
         [f"results: {scalar(str(results))}", "seed: 0"],
         ["datasets:", *indented([f"{scalar(name)}:", *indented(dataset)])],
         preprocessing,
+        [
+            *comment("Features for `eegspan export`, besides those that the models read."),
+            "inputs: [bandpower]",
+        ],
         norms,
         ["analyses:", *indented(analyses)],
     ]

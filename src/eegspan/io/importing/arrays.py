@@ -18,7 +18,8 @@ from eegspan.io.reading.source import Channel, Event, Source, check_size
 from eegspan.montage import standard_name
 
 NEEDS_UNIT = (
-    "Text and MAT files need their unit, and their rate unless they hold it, as in --sfreq 250 --unit uV."
+    "Text and MAT files need their unit, and their rate unless they hold it, as in --sfreq 250 --unit uV. "
+    "If you do not know the gain, give uV, and `eegspan init` will suggest a `scale`."
 )
 
 _HEADSET = re.compile(r"(?:(RAW)[ _.-]|EEG\.)(.+)", re.IGNORECASE)

@@ -113,11 +113,14 @@ class _Gathering:
                         )
                         self.versions["features"].append(entry["versions"])
                         notices.update(entry["notices"])
+                        self.quality[-1]["notes"] = [*self.quality[-1]["notes"], *entry["notices"]]
                 for item in inputs:
                     self._stacks[item.id].add_recordings(len(self.visits), parts[item.stem])
             if usable:
                 self.visits.append(replace(visit, sources=()))
-        self.notices += [f"{data.name}, {count} recordings: {notice}" for notice, count in notices.items()]
+        self.notices += [
+            f"{data.name}, {count} of the recordings: {notice}" for notice, count in notices.items()
+        ]
 
     def _add_table(self, table: Tables, visits: list[Visit]) -> None:
         content = table.read()

@@ -23,6 +23,7 @@ from eegspan.report.cautions import (
     unbalanced,
     unequal_exclusions,
     unequal_time,
+    unknown_confounds,
 )
 from eegspan.study.same_people import groups_of_copies
 from eegspan.study.selection import as_text, matches
@@ -62,6 +63,9 @@ def analysis_cautions(plan: Plan, name: str) -> list[str]:
     about_sites = analysis.options.target in ("site", "dataset")
     confounded = [] if about_sites else confounded_with_site(analysis.options.target, targets, sites)
     told = [f"{sentence}." for sentence in describe_calibration(plan, name)]
+    values = [analysis.cohort.visits[row].values for row in rows]
+    unknown = [column for column in ("age", "sex") if all(own[column] is None for own in values)]
+    confounded += unknown_confounds(unknown, analysis.options.target)
     return [*[" ".join(told)] * bool(told), *confounded, *unbalanced(targets), *too_few(targets)]
 
 
@@ -80,13 +84,16 @@ def quality_cautions(plan: Plan, name: str, quality: list[State]) -> list[str]:
     cautions = []
     for recipe in recipes:
         kept: dict[tuple[str, str, str | None], float] = {}
+        lost = kept.copy()
         for row in quality:
             if "excluded" not in row and (row.get("recipe") == recipe or row["dataset"] in plan.tables):
                 visit = row["dataset"], row["participant_id"], row["session"]
                 kept[visit] = kept.get(visit, 0) + row.get("usable_seconds", 0)
+                lost[visit] = lost.get(visit, 0) + sum(row.get("lost_seconds", {}).values())
         timed = _first_visits([visit for visit in trained if kept.get(visit.id)])
         level = QUALITY_LEVEL / len(recipes)
-        found = unequal_time(classes(timed), [kept[visit.id] for visit in timed], level)
+        usable, bad = ([own[visit.id] for visit in timed] for own in (kept, lost))
+        found = unequal_time(classes(timed), usable, bad, level)
         found += unequal_exclusions(classes(enrolled), [visit.id not in kept for visit in enrolled], level)
         cautions += [f"Recipe {recipe}: {text}" if recipes[1:] else text for text in found]
     return cautions

@@ -71,7 +71,9 @@ def _overview(plan: Plan, made: State, quality: list[State], warnings: list[str]
 def _topics(plan: Plan, of: str, name: str) -> list[TopicOverview]:
     return [
         TopicOverview(
-            topic.title, *(named(name, own) for own in (topic.tables, topic.long_tables, topic.figures))
+            topic.title,
+            topic.descriptive,
+            *(named(name, own) for own in (topic.tables, topic.long_tables, topic.figures)),
         )
         for topic in topics_for(plan, of, name)
     ]

@@ -30,9 +30,8 @@ _LARGEST_SITE = 0.8
 
 
 class Auto(Model):
-    """Kernel ridge regressions on several views of the data (log power, spectral shape, the 1/f line and the
-    peaks above it, coherence and the tangent space, as far as the data allow; of a table, normal scores as
-    they are and whitened), averaged with weights shrunk towards equal ones, and calibrated on inner folds.
+    """Kernel ridge regressions on several views of the data, averaged with weights shrunk towards equal
+    ones, and calibrated on inner folds.
 
     The participant's site is no predictor. It only tells whether the fit has seen that site.
     """

@@ -43,7 +43,7 @@ _CONNECTIVITY = (
     f"front to back on the left, the midline and the right where positions are known. {_AS_THEY_ARE}"
 )
 _MEANS = "Each group's mean and its 95% interval, by band and channel"
-_GIVEN = "given age, sex and site (other than the target itself), or within people where the label says so"
+_GIVEN = "adjusted for those of age, sex and site that are known and vary, other than the target itself"
 _MARKS = "White dots mark p < 0.05 by resampling, corrected for all contrasts, bands and channels."
 _SUMMARY = (
     "The effect and its p are of all channels together. The 95% interval is not corrected; every p is, by "

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from eegspan.report.figures.canvas import GREY, PALETTE, WIDTH, figure, wrap
-from eegspan.topics.describe.labels import Labels, draw_nothing, largest
+from eegspan.topics.describe.labels import Labels, adjustment, draw_nothing, largest
 from eegspan.topics.describe.tables import LEVEL
 
 # Tol's muted colours, so that no contrast looks like a group.
@@ -31,7 +31,7 @@ def draw_spectra(stem: Path, means: pd.DataFrame, tests: pd.DataFrame, labels: L
         for axes, (unit, own) in zip(others, kinds, strict=True):
             axes.axhline(0, color=GREY, linewidth=0.6)
             _draw_curves(axes, largest(own, "contrast", "n_tested"), "effect")
-            axes.set_ylabel("Partial correlation" if unit == "r" else "Adjusted difference (dB)")
+            axes.set_ylabel(f"{'Correlation' if unit == 'r' else 'Difference (dB)'},\n{adjustment(own)}")
         if notes:
             canvas.supxlabel("\n".join(notes), color=GREY, size=6)
 

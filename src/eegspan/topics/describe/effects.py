@@ -38,8 +38,12 @@ class Effect:
 
     nulls: list[Null]
 
-    def __init__(self, rows: Indices, nuisance: Floats, tested: Floats, weights: Floats | None) -> None:
-        self.rows, self.nuisance = rows, nuisance
+    def __init__(
+        self, rows: Indices, covariates: Mapping[str, Floats], tested: Floats, weights: Floats | None
+    ) -> None:
+        self.adjusted_for = sorted(name for name, own in covariates.items() if np.ptp(own, axis=0).any())
+        self.rows, columns = rows, list(covariates.values())
+        self.nuisance = orthonormal(np.hstack(columns)) if columns else np.empty((len(rows), 0))
         own = _beyond(self.nuisance, tested)
         self.basis = np.column_stack([self.nuisance, own / np.linalg.norm(own)])
         self.weights = self.basis[:, -1] if weights is None else weights
@@ -70,7 +74,7 @@ class Difference(Effect):
     def __init__(self, background: Background, member: Mask, rows: Indices) -> None:
         self._contrast = contrast = Contrast(background, member, rows)
         rows, member = contrast.rows, contrast.member
-        super().__init__(rows, _covariates(background, rows), member.astype(float), contrast.weights)
+        super().__init__(rows, background.design(rows), member.astype(float), contrast.weights)
         self.nulls = [permuted(self.nuisance, background.site[rows]), bootstrapped(self.basis, member)]
 
     def estimate(self, values: Floats) -> Estimate:
@@ -93,7 +97,7 @@ class Change(Effect):
         rows = np.intersect1d(person[members], person[others])
         if (n := len(rows)) < FEWEST_ON_A_SIDE:
             raise NotComparable(f"Not tested: fewer than {FEWEST_ON_A_SIDE} people are on both sides.")
-        super().__init__(rows, np.empty((n, 0)), np.ones(n), np.full(n, 1 / n))
+        super().__init__(rows, {}, np.ones(n), np.full(n, 1 / n))
         self._person, self._sides, self.nulls = person, (members, others), [flipped(self.nuisance)]
 
     def take(self, values: Floats) -> Floats:
@@ -126,7 +130,7 @@ class Correlation(Effect):
             raise NotComparable("Not tested: the target can hardly be told from age.")
         if beyond_all < 1e-9 * within:
             raise NotComparable("Not tested: the target cannot be told from the covariates.")
-        super().__init__(rows, _covariates(background, rows), number, None)
+        super().__init__(rows, blocks, number, None)
         self.nulls = [permuted(self.nuisance, background.site[rows]), flipped(self.nuisance)]
         if len(rows) - self.basis.shape[1] < _FEWEST_DEGREES_OF_FREEDOM:
             raise too_few
@@ -157,10 +161,6 @@ def background_of(covariates: Mapping[str, Any], n_people: int) -> Background:
     """With age on a log scale, on which EEG changes more evenly, so that a spline of few knots fits it."""
     age = np.array(covariates.get("age", [None] * n_people), dtype=float)
     return _Curved.of({**covariates, "age": np.log1p(age.clip(0))}, n_people)
-
-
-def _covariates(background: Background, rows: Indices) -> Floats:
-    return orthonormal(np.hstack(list(background.design(rows).values())))
 
 
 def _beyond(basis: Floats, values: Floats) -> Floats:

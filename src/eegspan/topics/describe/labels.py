@@ -49,6 +49,12 @@ def largest(table: pd.DataFrame, by: str, size: str) -> dict[str, pd.DataFrame]:
     return labelled
 
 
+def adjustment(tests: pd.DataFrame) -> str:
+    """What these contrasts were adjusted for, in a few words."""
+    first, *others = tests["adjusted_for"].fillna("").unique()
+    return "adjusted as the table says" if others else f"adjusted for {first}" if first else "not adjusted"
+
+
 def draw_nothing(stem: Path, labels: Labels, notes: Sequence[str] = ()) -> None:
     few = f"No group has {FEWEST_SHOWN} people with these data on shared channels and frequencies."
     remedy = "The log says why. If derivatives/ was deleted, add `spectra` to the study's `inputs`."

@@ -11,7 +11,7 @@ from eegspan.features.registry import ARRAY_INPUTS
 from eegspan.montage import standard_name, standard_positions
 from eegspan.report.figures.canvas import wrap
 from eegspan.report.figures.head import can_place
-from eegspan.topics.describe.labels import MOST_ROWS, Labels, largest
+from eegspan.topics.describe.labels import MOST_ROWS, Labels, adjustment, largest
 from eegspan.topics.describe.people import Comparison
 from eegspan.topics.describe.sheet import Block, draw_sheet
 from eegspan.topics.describe.tables import ALL, LEVEL
@@ -52,7 +52,8 @@ def draw_contrast_maps(
     for (unit, measure), own in (
         _by_channel(tests).fillna({"unit": ""}).groupby(["unit", "measure"], sort=False)
     ):
-        what = "partial correlation" if unit == "r" else "adjusted difference" + f" ({unit})" * bool(unit)
+        what = "correlation" if unit == "r" else "difference" + f" ({unit})" * bool(unit)
+        what += f", {adjustment(own)}"
         rows = largest(own, "contrast", "n_tested")
         values, marks = _stacked(rows, "effect"), _stacked(rows, "p") < LEVEL
         blocks.append(Block(f"{_quantity(measure)}: {what}", list(rows), *_axes(own, labels), values, marks))

@@ -7,6 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
+from eegspan.evaluation.classes import control_rank
 from eegspan.evaluation.groups import COVARIATES
 from eegspan.folds import Person
 from eegspan.norms.inputs import Floats, Indices, Mask
@@ -19,6 +20,8 @@ from eegspan.topics.describe.effects import Change, Correlation, Difference, Eff
 
 FEWEST_SHOWN = 3
 """The mean of fewer people is nearly someone's own EEG."""
+WITHIN = ", within people"
+"""Ends the label of a paired contrast."""
 _MOST_IN_PAIRS = 4
 
 
@@ -97,7 +100,9 @@ class People:
             filters += [own.train_on for own in study.analyses.values()]
             controls = {level.casefold() for own in filters for level in own.get(target, ())}
             listed = {name.casefold(): at for at, name in enumerate(analysis.options.classes or ())}
-            names = sorted(analysis.classes, key=lambda name: listed.get(name.casefold(), 0))
+            names = sorted(
+                analysis.classes, key=lambda own: (control_rank(own), listed.get(own.casefold(), 0))
+            )
             for name in sorted(names, key=lambda name: name.casefold() not in controls):
                 yield name, np.flatnonzero(labels == name)
             return
@@ -137,7 +142,7 @@ class People:
         rows = np.union1d(members, others)
         rows = np.sort(rows[np.unique(person[rows], return_index=True)[1]])
         if 2 * len(np.intersect1d(person[members], person[others])) > len(rows):
-            return attempt(f"{label}, within people", False, partial(Change, person, members, others))
+            return attempt(label + WITHIN, False, partial(Change, person, members, others))
         member = np.isin(np.arange(len(self.rows)), members)
         return attempt(label, False, partial(Difference, background, member, rows))
 

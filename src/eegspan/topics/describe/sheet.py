@@ -75,6 +75,7 @@ def draw_sheet(
         notes = [*notes, f"{placed} of the {count} channels have a position; the tables have all."]
     top = -0.15 * labels.simulated
     width = WIDTH if notes else max(WIDTH / 2 + 0.6, left + n_bands * side + 0.05)
+    width = max(width, *(1.15 * _LETTER_WIDTH * len(own.title) for own in blocks))
     height = n_rows * side + len(blocks) * (_ABOVE + _BELOW) + 0.14 * len(notes) - top
     with figure(stem, width, height, labels.simulated) as canvas:
         canvas.set_layout_engine("none")

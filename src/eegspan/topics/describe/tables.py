@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from eegspan.errors import listed
 from eegspan.norms.inputs import Floats, Indices
 from eegspan.topics.describe.people import Comparison
 from eegspan.topics.describe.permutation import family_wise_p
@@ -42,7 +43,7 @@ def contrast_tests(
     features: pd.DataFrame, values: Floats, comparisons: Sequence[Comparison], seed: int
 ) -> pd.DataFrame:
     """A row for each feature of each comparison that can be tested. All of them are one family."""
-    columns = ["contrast", "n_tested", *features.columns, *_NUMBERS]
+    columns = ["contrast", "n_tested", *features.columns, *_NUMBERS, "adjusted_for"]
     tested = [(own, own.effect) for own in comparisons if own.effect]
     if not tested:
         return pd.DataFrame(columns=columns).astype(dict.fromkeys(_NUMBERS, float))
@@ -51,7 +52,7 @@ def contrast_tests(
         own = effect.take(values)
         numbers = np.where(np.isnan(p), np.nan, [*vars(effect.estimate(own)).values(), effect.t(own), p])
         part = features.assign(contrast=comparison.label, n_tested=comparison.n)
-        part[_NUMBERS] = numbers.T
+        part[_NUMBERS], part["adjusted_for"] = numbers.T, listed(effect.adjusted_for) or None
         parts.append(part.assign(unit="r") if comparison.is_correlation else part)
     return pd.concat(parts, ignore_index=True)[columns]
 

@@ -41,8 +41,7 @@ TOPICS = [
             "that the model needs it. Near 0 can also mean that something else stands in for it, as "
             "neighbouring channels do, and an AUC near 1 has slack that hides losses. The 95% intervals are "
             "cautious, but are not corrected for the number of rows. "
-            "Score is that of the n participants before shuffling. "
-            "The analysis's option “importance: full” adds networks, and “importance: none” turns this off."
+            "Score is that of the n participants before shuffling."
         },
         anonymous=True,
         long_tables={

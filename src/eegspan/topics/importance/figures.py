@@ -148,6 +148,7 @@ def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> N
         title = wrap(pattern.model, 14) + (f"\n{wrap(pattern.label, 14, 1)}" if pattern.label else "")
         if can_place(channels := pattern.axes.get("channel", [])):
             maps = _maps(pattern)
+            title += f"\n({wrap(_quantity(pattern), 14)})"
             grid.append(
                 (
                     title,
@@ -177,6 +178,14 @@ def draw_patterns(stem: Path, patterns: Sequence[Pattern], simulated: bool) -> N
             axes.hlines(range(len(values)), 0, values, np.where(values > 0, ORANGE, BLUE), linewidth=5)
             axes.set_yticks(range(len(values)), [wrap(names[at], 40, 1) for at in largest], size=7)
             axes.set(xlim=(-1, 1), xlabel=f"Correlation with the output of {title}")
+
+
+def _quantity(pattern: Pattern) -> str:
+    """So that absolute and relative power, whose signs may differ, are not taken for one another."""
+    item = ARRAY_INPUTS[pattern.input]
+    if isinstance(item, PairInput) and item.has_diagonal:
+        return "power"
+    return item.quantity if item.is_power else item.name
 
 
 def _maps(pattern: Pattern) -> dict[str, Floats]:

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from eegspan.evaluation.classes import positive_class
 from eegspan.io.store import State
 from eegspan.models.balancing import balanced
 from eegspan.plan.analysis import AnalysisPlan
@@ -68,8 +69,8 @@ def _patterns(analysis: AnalysisPlan, model: str, found: State) -> list[Pattern]
         Pattern(spec.label, label, spec.input.name, axes, values)
         for label, values in zip(labels, found["patterns"], strict=True)
     ]
-    # Of two classes, the first's pattern is the second's reversed.
-    return patterns[len(labels) == 2 :]
+    # Of two classes, one's pattern is the other's reversed.
+    return [own for own in patterns if len(labels) != 2 or own.label == positive_class(labels)]
 
 
 def _pattern_table(patterns: list[Pattern]) -> pd.DataFrame:

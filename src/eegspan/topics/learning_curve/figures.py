@@ -5,6 +5,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from eegspan.models.registry import BASELINES
 from eegspan.report.figures.canvas import GREY, PALETTE, figure, legend_below, wrap
 from eegspan.report.headings import METRIC_NAMES
 
@@ -13,7 +14,8 @@ _SPREAD = 0.15  # of a doubling, so that intervals do not hide each other
 
 
 def draw_curve(stem: Path, table: pd.DataFrame, metric: str, simulated: bool) -> None:
-    models, sizes = table["model"].unique(), sorted(table["n"].unique())
+    # The baselines last, so that the others have the colours of their importance.
+    models, sizes = sorted(table["model"].unique(), key=BASELINES.__contains__), sorted(table["n"].unique())
     with figure(stem, 5, 3.2 + 0.15 * (len(models) // 3), simulated) as canvas:
         axes = canvas.add_subplot()
         for at, (model, colour, marker) in enumerate(zip(models, cycle(PALETTE), cycle(_MARKERS))):
