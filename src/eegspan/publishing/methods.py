@@ -186,7 +186,8 @@ def _analysis(plan: Plan, name: str) -> Iterator[Sentence]:
         if TOPICS["gaps"].applies(plan, name):
             yield Sentence(
                 "Each group's corrected gap was compared with that of the held-out participants at the ages "
-                "and sites that both had, by overlap-weighted regression on a spline in age, sex and site, "
+                "and sites that both had, by overlap-weighted regression on a spline in age and on sex and "
+                "site where these varied, "
                 "with the more cautious of robust (HC2) and pooled standard errors and Bell-McCaffrey "
                 "degrees of freedom; p-values are of the normal scores of the ranks"
             )
