@@ -33,6 +33,7 @@ from eegspan.topics.importance.patterns import Pattern
 _LABELS = {"auc": "AUC lost", "mae": "MAE added"}
 _NOTHING = "Nothing to show. Networks need “importance: full”, and shuffling needs two people of one site."
 _ROW_HEIGHT = 1.15  # in heads
+_LEAST_GAP = 0.17  # between labels, in the logarithm of frequency
 _MARKERS = "os^DvP*"
 _MOST_NAMED, _MOST_HEADS, _MOST_PATTERNS, _MOST_BARRED = 12, 6, 6, 2
 
@@ -106,11 +107,14 @@ def _spectrum(axes: Axes, rows: pd.DataFrame, models: Sequence[str]) -> None:
             _mark(axes, x, own["importance"], at, model)
     axes.axhline(0, color=GREY, linewidth=0.6, zorder=0)
     axes.set(xscale="log", xlabel="Frequency (Hz)", xlim=(low.min(), high.max()))
-    axes.set_xticks(edges, [f"{edge:.3g}" for edge in edges])
+    has_room = np.diff(np.log(edges), prepend=-np.inf) > _LEAST_GAP
+    axes.set_xticks(edges, [f"{edge:.3g}" * int(own) for edge, own in zip(edges, has_room, strict=True)])
     axes.minorticks_off()
     centres = dict(zip(rows["name"], np.sqrt(low * high), strict=True))
     crowded = len(centres) > len(CANONICAL_BANDS)
-    for name, centre in centres.items():
+    centre = 0.0
+    for name in sorted(centres, key=centres.__getitem__):
+        centre = max(centres[name], centre * np.exp(_LEAST_GAP))
         style = {"rotation": 45, "size": 7, "rotation_mode": "anchor"} if crowded else {"ha": "center"}
         axes.text(centre, 1.02, wrap(name, 12, 1), transform=axes.get_xaxis_transform(), **style)
 
