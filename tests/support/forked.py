@@ -8,8 +8,9 @@ import os
 import runpy
 import subprocess
 import sys
-from multiprocessing import forkserver
+from multiprocessing import connection, forkserver
 from tempfile import NamedTemporaryFile
+from threading import Lock
 
 _CONTEXT = multiprocessing.get_context("forkserver")
 # Never eegspan, which must come from the checkout under test.
@@ -21,6 +22,8 @@ _CONTEXT.set_forkserver_preload(
         *("mne.filter", "mne.channels.montage", "mne.io.base"),
     ]
 )
+# Starting a process polls the other threads' too, and whoever reads an exit code second gets 255.
+_POLLING = Lock()
 
 
 def run_snakemake(arguments, folder):
@@ -42,8 +45,11 @@ def _captured(*work):
 
 def _forked(*work):
     process = _CONTEXT.Process(target=_main, args=work)
-    process.start()
-    process.join()
+    with _POLLING:
+        process.start()
+    connection.wait([process.sentinel])
+    with _POLLING:
+        process.join()
     return process.exitcode
 
 

@@ -14,6 +14,7 @@ from support.studies import metric, ran_since, run_jobs, stamps, table
 
 from eegspan.commands.draft.study import draft_study
 from eegspan.errors import InputError, UnusableRecording
+from eegspan.jobs import topic
 from eegspan.plan.study_plan import Plan
 from eegspan.publishing.methods import methods
 from eegspan.results.quality import quality_rows
@@ -59,6 +60,7 @@ def test_each_file_is_used_or_accounted_for(tmp_path):
     assert (
         metric(results, "age", "spectra", "mae")["mean"] < metric(results, "age", "dummy", "mae")["mean"] / 3
     )
+    topic.run(plan, "describe", "age")
     text = methods(plan, quality_rows(plan), {"eegspan": "0", "numpy": "0"})
     assert "global scale factor" in text["Preprocessing"][0].text
 

@@ -208,7 +208,7 @@ def large(tmp_path_factory):
     for name in ("quality", "a_scores", "a_predictions"):
         (results / "figures" / f"{name}.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"/>')
     analysis = AnalysisOverview(
-        "a", HOSTILE, HOSTILE, topics=[TopicOverview("Sites", {"a_sites": ""}, {}, {})]
+        "a", HOSTILE, HOSTILE, topics=[TopicOverview("Sites", False, {"a_sites": ""}, {}, {})]
     )
     write_report(results, Overview(HOSTILE, False, 0, analyses=[analysis]), {})
     return results / "report.html", qc
