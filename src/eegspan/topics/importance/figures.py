@@ -32,6 +32,7 @@ from eegspan.topics.importance.patterns import Pattern
 
 _LABELS = {"auc": "AUC lost", "mae": "MAE added"}
 _NOTHING = "Nothing to show. Networks need “importance: full”, and shuffling needs two people of one site."
+_NO_LOSS = "No shuffle changed any score, as when a model predicts a constant, or its AUC stays at 1."
 _ROW_HEIGHT = 1.15  # in heads
 _LEAST_GAP = 0.17  # between labels, in the logarithm of frequency
 _MARKERS = "os^DvP*"
@@ -47,8 +48,8 @@ class _Head(NamedTuple):
 
 def draw_importance(stem: Path, table: pd.DataFrame, best_first: Sequence[str], simulated: bool) -> None:
     """``table`` has the columns of ``<analysis>_importance``, and each band's edges as ``hertz``."""
-    if table["importance"].isna().all():
-        _say(stem, _NOTHING, simulated)
+    if not table[["importance", "ci_low", "ci_high"]].any(axis=None):
+        _say(stem, _NOTHING if table["importance"].isna().all() else _NO_LOSS, simulated)
         return
     metric = table["metric"].iloc[0]
     models = [model for model in table["model"].unique() if model in best_first[: len(PALETTE)]]
