@@ -1,11 +1,12 @@
 """Small PNG images as data URIs: traces, and values in colour."""
 
-import struct
 import zlib
 from base64 import b64encode
+from io import BytesIO
 
 import numpy as np
 from numpy.typing import NDArray
+from PIL import Image
 
 _INKS = [(255, 255, 255), (26, 26, 26), (213, 94, 0)]
 _LEVELS = 31
@@ -56,23 +57,9 @@ def traces(
 
 
 def _png(image: NDArray[np.uint8], palette: NDArray[np.number], bits: int) -> str:
-    """The palette's first colour is transparent. The width must fill whole bytes."""
-    height, width = image.shape
-    rows = np.zeros((height, 1 + width * bits // 8), np.uint8)
-    for place in range(8 // bits):
-        rows[:, 1:] |= image[:, place :: 8 // bits] << (8 - bits * (place + 1))
-    # PNG's filter 2 stores each row less the one above, which leaves long runs of zero.
-    rows[1:] = np.diff(rows, axis=0)
-    rows[:, 0] = 2
-    packer = zlib.compressobj(strategy=zlib.Z_RLE)
-    chunks = [
-        b"IHDR" + struct.pack(">IIBBBBB", width, height, bits, 3, 0, 0, 0),
-        b"PLTE" + palette.astype(np.uint8).tobytes(),
-        b"tRNS\0",
-        b"IDAT" + packer.compress(rows.tobytes()) + packer.flush(),
-        b"IEND",
-    ]
-    content = b"".join(
-        struct.pack(">I", len(own) - 4) + own + struct.pack(">I", zlib.crc32(own)) for own in chunks
-    )
-    return "data:image/png;base64," + b64encode(b"\x89PNG\r\n\x1a\n" + content).decode()
+    """The palette's first colour is transparent."""
+    picture, file = Image.fromarray(image), BytesIO()
+    picture.putpalette(palette.astype(np.uint8).tobytes())
+    # Traces are mostly long runs of white, which this packs smaller and faster than the default does.
+    picture.save(file, "PNG", bits=bits, transparency=0, compress_type=zlib.Z_RLE)
+    return "data:image/png;base64," + b64encode(file.getvalue()).decode()
